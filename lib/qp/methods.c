@@ -103,6 +103,7 @@ abut_status abt_qp_solve(const abt_qp *qp, const abt_options *options, abt_qp_an
     abt_report_text(report, "qp", abt_choice_name("qp", choice, name));
     report_counters(&run); /* ahead of the method's own lines */
 
+    answer->ending = ABT_STALLED; /* unless the rule in stop.c finds otherwise */
     bool cancel = false;
     if (!qp->quiet)
         TRY(abt_progress(qp->space.context, qp->space.comm, "iterations", 0, 1, &cancel));
@@ -114,5 +115,7 @@ abut_status abt_qp_solve(const abt_qp *qp, const abt_options *options, abt_qp_an
                                   : abt_solve_bounded(&run, methods[choice].step));
     TRY(report_certificate(&run));
     report_counters(&run);
+    answer->iterations = run.iterations;
+    answer->products = run.products;
     return abt_comm_status(qp->space.comm);
 }

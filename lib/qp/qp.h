@@ -53,9 +53,15 @@ typedef struct {
     void *user;
     abt_apply apply;               /* NULL if there is only a face solve */
     abt_precondition precondition; /* may be NULL */
-    abt_face_solve solve_face;     /* may be NULL: PCG on the face then serves */
-    abt_face_ray find_ray;         /* comes with solve_face, and needs ray_gradient */
-    const double *ray_gradient;    /* may be NULL: -b on the kernel of A, without b's rounding */
+    /* May be NULL. From then on `precondition` stands for the inverse of A + diag(shift), which is
+     * copied; NULL is zero. It factorises when it is next called with another shift or face. */
+    abut_status (*shift)(void *user, const double *shift);
+    /* If `precondition` is a factorisation, and so exact within Gz = 0 but for rounding: what a new
+     * one costs, in steps of PCG. Otherwise 0. */
+    double factor_cost;
+    abt_face_solve solve_face;  /* may be NULL: PCG on the face then serves */
+    abt_face_ray find_ray;      /* comes with solve_face, and needs ray_gradient */
+    const double *ray_gradient; /* may be NULL: -b on the kernel of A, without b's rounding */
     /* May be NULL. For a cold start, turns a feasible x into a better guess, which need not be. */
     abut_status (*first_guess)(void *user, double *x, int64_t *steps);
     abt_certify certify; /* NULL for the QP's own certificate */
@@ -67,6 +73,13 @@ typedef struct {
     int64_t earlier_iterations; /* of the same solve, for the progress callback */
 } abt_qp;
 
+/* Why a solve ended as ABUT_ITERATION_LIMIT. */
+typedef enum {
+    ABT_OUT_OF_STEPS,
+    ABT_STALLED,  /* further steps gain nothing */
+    ABT_GIVEN_UP, /* by the watcher */
+} abt_ending;
+
 /* The caller's arrays. When there is no solution they hold the proof: a direction of unbounded
  * descent in x, or in mu a combination of equalities with mu'(Gx - e) > 0 for every x within the
  * bounds. */
@@ -75,6 +88,8 @@ typedef struct {
     bool warm; /* x and mu come in as a guess, which need not be feasible */
     abut_outcome outcome;
     double *z; /* may be NULL. Without `certify`, receives the multipliers of the bounds */
+    abt_ending ending;
+    int64_t iterations, products;
 } abt_qp_answer;
 
 /* Solves by options->qp, and adds the method's lines to the report. Collective. */

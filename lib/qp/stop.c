@@ -50,10 +50,12 @@ abut_status abt_stop_progress(abt_run *run, double residual)
     if (cancel)
         return END(run, ABUT_CANCELLED, "cancelled after %" PRId64 " iterations",
                    qp->earlier_iterations + run->iterations);
-    if (stepped && qp->give_up && qp->give_up(qp->watcher, run->iterations, relative))
+    if (stepped && qp->give_up && qp->give_up(qp->watcher, run->iterations, relative)) {
+        run->answer->ending = ABT_GIVEN_UP;
         return END(run, ABUT_ITERATION_LIMIT,
                    "the residual has stopped falling after %" PRId64 " iterations",
                    qp->earlier_iterations + run->iterations);
+    }
     return ABUT_OK;
 }
 
@@ -61,6 +63,7 @@ abut_status abt_stop_limit(abt_run *run)
 {
     if (run->done || run->iterations < run->limit)
         return ABUT_OK;
+    run->answer->ending = ABT_OUT_OF_STEPS;
     return END(run, ABUT_ITERATION_LIMIT,
                "not converged after %" PRId64
                " iterations; the option max_iterations sets the limit",

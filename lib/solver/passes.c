@@ -101,11 +101,8 @@ static abut_status run_pass(passes *p, double patience, double *seconds)
     s->answer.warm = false;
     *seconds += abt_clock() - start;
     TRY(status);
-    int64_t iterations, products;
-    TRY(abut_report_get_integer(&p->steps, "iterations", &iterations));
-    TRY(abut_report_get_integer(&p->steps, "operator_products", &products));
-    abt_report_integer(&p->steps, "iterations", p->iterations += iterations);
-    abt_report_integer(&p->steps, "operator_products", p->products += products);
+    abt_report_integer(&p->steps, "iterations", p->iterations += s->answer.iterations);
+    abt_report_integer(&p->steps, "operator_products", p->products += s->answer.products);
     return ABUT_OK;
 }
 

@@ -9,7 +9,7 @@
 abut_status abt_box_split(abt_box *box, double *residual)
 {
     abt_descent *d = &box->descent;
-    abt_bounds_interior(&d->run->bounds, d->run->x, d->face);
+    d->run->bounds.kind->interior(&d->run->bounds, d->run->x, d->face);
     TRY(abt_descent_split(d));
     *residual = hypot(d->free, d->chopped);
     return ABUT_OK;
@@ -76,7 +76,7 @@ static abut_status try_projected(abt_descent *d, double alpha, const double *v, 
 {
     double gain;
     abt_combine(&d->run->space, alpha, v, 0, v, d->s);
-    abt_bounds_clip_step(&d->run->bounds, d->run->x, d->s);
+    d->run->bounds.kind->clip_step(&d->run->bounds, d->run->x, d->s);
     TRY(abt_descent_try(d, &gain));
     *taken = gain > to_beat;
     if (*taken)
@@ -117,17 +117,15 @@ static abut_status expand_mprgp(abt_box *box)
 }
 
 /* phi~'phi, where phi~ is the part of phi that the fixed step can follow before a bound. */
-static double reduced_free_square(const abt_descent *d)
+static double reduced_free_square(abt_descent *d)
 {
-    const abt_bounds *bounds = &d->run->bounds;
-    double cut = 0, alpha = d->norm > 0 ? fixed_length(d) : 0;
-    for (int64_t k = 0; k < bounds->count && alpha > 0; k++) {
-        double x = d->run->x[bounds->index[k]], phi = d->w[bounds->index[k]];
-        double reduced =
-            abt_clip(phi, (x - bounds->upper[k]) / alpha, (x - bounds->lower[k]) / alpha);
-        cut += phi * (phi - reduced);
-    }
-    return fmax(d->free * d->free - abt_sum_of(bounds->space.comm, cut), 0);
+    const abt_run *run = d->run;
+    if (d->norm == 0)
+        return d->free * d->free;
+    double alpha = fixed_length(d);
+    abt_combine(&run->space, -alpha, d->w, 0, d->w, d->s);
+    run->bounds.kind->clip_step(&run->bounds, run->x, d->s); /* -alpha phi~ */
+    return fmax(-abt_dot(&run->space, d->s, d->w) / alpha, 0);
 }
 
 abut_status abt_mprgp_step(abt_box *box)

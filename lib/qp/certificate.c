@@ -21,24 +21,17 @@ static void weigh(abt_run *run, double value, double scale, double floor)
 }
 
 /* Turns g = Ax - b into the forces out of balance, Ax - b + G'mu - z. Returns |G'mu - z|. */
-static double balance(abt_run *run, double *g, double *force)
+static double balance(abt_run *run, double *g, double *force, double *z)
 {
-    const abt_bounds *bounds = &run->bounds;
-    double *z = run->answer->z;
-    if (z)
-        ZERO(z, run->space.n);
+    const abt_space *space = &run->space;
     abt_equalities_add(run->equalities, 1, run->mu, force);
-    abt_axpy(&run->space, 1, force, g);
-    for (int64_t k = 0; k < bounds->count; k++) {
-        int64_t i = bounds->index[k];
-        if (run->x[i] != (g[i] > 0 ? bounds->lower[k] : bounds->upper[k]))
-            continue;
-        if (z)
-            z[i] = g[i];
-        force[i] -= g[i];
-        g[i] = 0;
-    }
-    return abt_norm(&run->space, force);
+    abt_axpy(space, 1, force, g);
+    run->bounds.kind->react(&run->bounds, run->x, g, z);
+    abt_axpy(space, -1, z, force);
+    abt_axpy(space, -1, z, g);
+    if (run->answer->z)
+        COPY(run->answer->z, z, space->n);
+    return abt_norm(space, force);
 }
 
 abut_status abt_run_certify(abt_run *run)
@@ -47,9 +40,10 @@ abut_status abt_run_certify(abt_run *run)
     const abt_equalities *equalities = run->equalities;
     const double *x = run->x, *b = run->qp->b;
     SCRATCH(scratch, space->context);
-    double *g, *force, *r;
+    double *g, *force, *z, *r;
     NEW(&scratch, g, space->n);
     NEW_ZERO(&scratch, force, space->n);
+    NEW_ZERO(&scratch, z, space->n);
     NEW(&scratch, r, equalities->m);
     TRY(abt_run_gradient(run, x, g));
     double bx = abt_dot(space, b, x), xAx = abt_dot(space, x, g) + bx;
@@ -57,7 +51,7 @@ abut_status abt_run_certify(abt_run *run)
     run->certificate = (abt_certificate){.energy = xAx / 2 - bx};
 
     /* Equilibrium. An x that has run away must not raise the floor to the size of the load. */
-    double forces = fmax(load, balance(run, g, force)), noise = rounding * run->norm * length;
+    double forces = fmax(load, balance(run, g, force, z)), noise = rounding * run->norm * length;
     noise = (load > 0 ? fmin(noise, 1e-4 * forces) : noise) + rounding * forces;
     weigh(run, abt_norm(space, g), forces, noise);
 

@@ -146,7 +146,8 @@ void abt_descent_advance(abt_descent *descent, double alpha)
 {
     abt_descent *d = descent;
     abt_run *run = d->run;
-    abt_bounds_move(&run->bounds, alpha, d->p, d->noise, run->x, alpha >= d->room ? d->face : NULL);
+    run->bounds.kind->move(&run->bounds, alpha, d->p, d->noise, run->x,
+                           alpha >= d->room ? d->face : NULL);
     abt_axpy(&run->space, alpha, d->Ap, d->g);
     d->taken = alpha;
     d->left_face = alpha >= d->room;
@@ -171,6 +172,6 @@ void abt_descent_accept(abt_descent *descent, double t)
     abt_swap(&d->Ap, &d->As);
     d->curvature = d->trial_curvature;
     d->left_face = true;
-    abt_bounds_move(&run->bounds, t, d->p, 0, run->x, NULL);
+    run->bounds.kind->move(&run->bounds, t, d->p, 0, run->x, NULL);
     abt_axpy(&run->space, t, d->Ap, d->g);
 }

@@ -1,39 +1,38 @@
 /* An active set around a linear solve per face (Lee, 2009, chapter 5). It needs no product with A.
  *
  * Three rules choose the next face from the minimiser y on the last, each safer than the one
- * before. BOLD, the primal-dual rule, holds all that y pushes past a bound and frees all that pulls
- * inward. When that stops lowering the number of such variables, HOLDING frees only where y is
- * feasible, and demands that the objective fall from each such y to the next. When it does not,
- * CAREFUL goes back to the best y, and stops at the first bound towards each new one, which always
- * descends. So no feasible y comes twice. */
+ * before. PRIMAL_DUAL, the primal-dual rule, holds all that y pushes past a bound and frees all
+ * that pulls inward. When that stops lowering the number of such variables, MONOTONE frees only
+ * where y is feasible, and demands that the objective fall from each such y to the next. When it
+ * does not, FEASIBLE_STEP goes back to the best y, and stops at the first bound towards each new
+ * one, which always descends. So no feasible y comes twice. */
 #include <math.h>
 
 #include "qp/face.h"
 #include "qp/methods.h"
 
 enum {
-    BOLD_TRIES = 3,   /* faces in a row that may fail to lower the count */
-    IDLE_FACES = 1000 /* faces in a row that may take no step */
+    PRIMAL_DUAL_TRIES = 3, /* faces in a row that may fail to lower the count */
+    IDLE_FACES = 1000      /* faces in a row that may take no step */
 };
 
 typedef struct {
     abt_run *run;
     abt_face_problem face;
     enum {
-        BOLD,
-        HOLDING,
-        CAREFUL
+        PRIMAL_DUAL,
+        MONOTONE,
+        FEASIBLE_STEP
     } rule;
     double accuracy; /* of the next face solve, in the units of run->stop, */
     double unit;     /* which are this much gradient */
     int64_t fewest, tries, idle;
 
-    double *g, *w;      /* the gradient at y with G'mu, and its part on the wider face */
-    uint8_t *wider;     /* the face after primal planing */
-    double free, steep; /* the gradient's norm on the face and on the wider one, */
-    double pull;        /* and on the variables freed */
-    double overshoot;   /* how far y lies outside the bounds */
-    int64_t outside, freed;
+    double *g, *w;       /* the gradient at y with G'mu, and its part on the wider face */
+    uint8_t *wider;      /* the face after primal planing */
+    double free, steep;  /* the gradient's norm on the face and on the wider one */
+    abt_entries freed;   /* the gradient on the variables that the wider one adds */
+    abt_entries outside; /* how far y lies past the bounds */
 
     bool has_best; /* the feasible y with the lowest objective */
     double *best_x, *best_gradient;
@@ -45,6 +44,7 @@ static abut_status inspect(outer *s)
     abt_run *run = s->run;
     const abt_bounds *bounds = &run->bounds;
     const double *y = s->face.y;
+    s->outside = abt_bounds_overshoot(bounds, y, s->w);
     COPY(s->g, s->face.gradient, run->space.n);
     abt_equalities_add(run->equalities, 1, run->mu, s->g);
     TRY(abt_equalities_project(run->equalities, run->face, s->g, run->mu, s->w, &s->free));
@@ -54,25 +54,11 @@ static abut_status inspect(outer *s)
     abt_bounds_mask(bounds, s->wider, s->w);
     s->steep = abt_norm(&run->space, s->w);
 
-    double sums[4] = {0};
-    for (int64_t k = 0; k < bounds->count; k++) {
-        int64_t i = bounds->index[k];
-        double past = y[i] - abt_clip(y[i], bounds->lower[k], bounds->upper[k]);
-        bool freed = s->wider[i] && !run->face[i];
-        sums[0] += past != 0;
-        sums[1] += past * past;
-        sums[2] += freed;
-        sums[3] += freed ? s->w[i] * s->w[i] : 0;
-    }
-    abt_sum(run->space.comm, 4, sums);
-    s->outside = (int64_t)sums[0];
-    s->overshoot = sqrt(sums[1]);
-    s->freed = (int64_t)sums[2];
-    s->pull = sqrt(sums[3]);
+    s->freed = abt_bounds_gained(bounds, run->face, s->wider, s->w);
     if (run->qp->solve_face) /* whose tolerance is relative */
         s->unit = abt_norm(&run->space, s->g) + run->norm * abt_norm(&run->space, y);
     TRY(abt_comm_status(run->space.comm));
-    if (!isfinite(s->steep + s->overshoot))
+    if (!isfinite(s->steep + s->outside.norm))
         return FAIL(run->space.context, ABUT_ERROR_DATA, "the solve on a face is not finite");
     return ABUT_OK;
 }
@@ -82,7 +68,7 @@ static void walk(abt_run *run, const double *p, double longest)
 {
     double noise = 1e-13 * abt_norm(&run->space, p);
     double room = abt_bounds_room(&run->bounds, run->x, p, noise);
-    abt_bounds_move(&run->bounds, fmin(room, longest), p, noise, run->x, run->face);
+    run->bounds.kind->move(&run->bounds, fmin(room, longest), p, noise, run->x, run->face);
 }
 
 /* Planes y, which holds all that it pushes past a bound. */
@@ -90,21 +76,16 @@ static abut_status hold(outer *s)
 {
     abt_run *run = s->run;
     const abt_bounds *bounds = &run->bounds;
-    if (s->rule == BOLD) {
+    if (s->rule == PRIMAL_DUAL) {
         COPY(run->x, s->face.y, run->space.n);
-
-        for (int64_t k = 0; k < bounds->count; k++) { /* `wider` keeps only the freed */
-            int64_t i = bounds->index[k];
-            s->wider[i] = s->wider[i] && !run->face[i];
-            run->face[i] |= s->wider[i];
-        }
+        abt_bounds_cut_face(bounds, run->face, s->wider); /* leaves the freed */
+        abt_bounds_join_face(bounds, s->wider, run->face);
         TRY(abt_plane_point(&run->planing, true, run->x, run->face));
-        for (int64_t k = 0; k < bounds->count; k++)
-            run->face[bounds->index[k]] |= s->wider[bounds->index[k]];
+        abt_bounds_join_face(bounds, s->wider, run->face);
         return run->planing.result == ABT_PLANED ? ABUT_OK : abt_run_make_feasible(run);
     }
     abt_combine(&run->space, 1, s->face.y, -1, run->x, s->w);
-    if (s->rule == HOLDING) {
+    if (s->rule == MONOTONE) {
         abt_bounds_copy_face(bounds, run->face, s->wider);
         COPY(s->g, s->face.y, run->space.n);
         TRY(abt_plane_point(&run->planing, true, s->g, s->wider));
@@ -130,12 +111,12 @@ static bool beats_best(outer *s)
 static abut_status release(outer *s)
 {
     abt_run *run = s->run;
-    if (s->rule == HOLDING && s->has_best && !beats_best(s)) {
-        s->rule = CAREFUL;
+    if (s->rule == MONOTONE && s->has_best && !beats_best(s)) {
+        s->rule = FEASIBLE_STEP;
         COPY(run->x, s->best_x, run->space.n);
         COPY(s->face.y, s->best_x, run->space.n);
         COPY(s->face.gradient, s->best_gradient, run->space.n);
-        abt_bounds_interior(&run->bounds, run->x, run->face);
+        run->bounds.kind->interior(&run->bounds, run->x, run->face);
         TRY(inspect(s));
         abt_bounds_copy_face(&run->bounds, s->wider, run->face);
         /* A short steepest step lifts the freed off their bounds, so that none can block at once.
@@ -144,8 +125,8 @@ static abut_status release(outer *s)
         walk(run, s->w, run->norm > 0 ? 1e-3 / run->norm : 1);
         return ABUT_OK;
     }
-    if (s->rule != BOLD) {
-        s->rule = HOLDING;
+    if (s->rule != PRIMAL_DUAL) {
+        s->rule = MONOTONE;
         s->has_best = true;
         COPY(s->best_x, s->face.y, run->space.n);
         COPY(s->best_gradient, s->g, run->space.n);
@@ -166,22 +147,22 @@ static double final_accuracy(const outer *s)
 static void set_accuracy(outer *s, double error)
 {
     bool rough = s->run->options->stopping == ABT_STOP_CERTIFICATE;
-    double wanted = fmin(s->accuracy * (s->rule == BOLD ? 1 : 0.5), 0.01 * error);
+    double wanted = fmin(s->accuracy * (s->rule == PRIMAL_DUAL ? 1 : 0.5), 0.01 * error);
     s->accuracy = fmax(final_accuracy(s), rough ? wanted : 0);
 }
 
 static abut_status next_face(outer *s)
 {
     abt_run *run = s->run;
-    int64_t wrong = s->outside + s->freed;
+    int64_t wrong = s->outside.count + s->freed.count;
     s->tries = wrong < s->fewest ? 0 : s->tries + 1;
     s->fewest = wrong > 0 ? MIN(s->fewest, wrong) : s->fewest;
-    if (s->rule == BOLD && s->tries > BOLD_TRIES)
-        s->rule = HOLDING;
+    if (s->rule == PRIMAL_DUAL && s->tries > PRIMAL_DUAL_TRIES)
+        s->rule = MONOTONE;
     run->outer_iterations += wrong > 0;
-    if (s->outside > 0)
+    if (s->outside.count > 0)
         return hold(s);
-    return s->freed > 0 ? release(s) : ABUT_OK;
+    return s->freed.count > 0 ? release(s) : ABUT_OK;
 }
 
 /* The objective falls without end on the face, so x follows that ray to a bound, if there is one.
@@ -209,10 +190,10 @@ static abut_status visit_face(outer *s)
     if (moved || run->done)
         return ABUT_OK;
     TRY(inspect(s));
-    if (s->outside == 0)
+    if (s->outside.count == 0)
         COPY(run->x, s->face.y, run->space.n);
     bool solved = s->accuracy <= final_accuracy(s) && !s->face.cut_short;
-    if (s->outside == 0 && s->steep <= fmax(s->accuracy * s->unit, 2 * s->free) &&
+    if (s->outside.count == 0 && s->steep <= fmax(s->accuracy * s->unit, 2 * s->free) &&
         (solved || (!run->qp->solve_face && s->steep <= run->stop.target))) {
         run->stop.residual = run->qp->solve_face ? s->accuracy : s->steep;
         TRY(abt_stop_judge(run, &restart));
@@ -220,7 +201,7 @@ static abut_status visit_face(outer *s)
     }
     if (run->done)
         return ABUT_OK;
-    double error = s->pull + run->norm * s->overshoot;
+    double error = s->freed.norm + run->norm * s->outside.norm;
     TRY(next_face(s));
     set_accuracy(s, s->unit > 0 ? error / s->unit : 0);
     return ABUT_OK;

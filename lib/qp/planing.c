@@ -257,22 +257,21 @@ static abut_status plane(abt_planing *p, const double *e, double *x, double *mu,
 abut_status abt_plane_point(abt_planing *planing, bool keep, double *x, uint8_t *face)
 {
     const abt_bounds *bounds = planing->bounds;
-    for (int64_t k = 0; k < bounds->count; k++) {
-        int64_t i = bounds->index[k];
-        bool stays = keep && !face[i];
-        planing->lower[k] = stays ? x[i] : bounds->lower[k];
-        planing->upper[k] = stays ? x[i] : bounds->upper[k];
-    }
+    bounds->kind->inner_box(bounds, x, planing->lower, planing->upper);
+    for (int64_t k = 0; keep && k < bounds->count; k++)
+        if (!face[bounds->index[k]])
+            planing->lower[k] = planing->upper[k] = x[bounds->index[k]];
     return plane(planing, planing->e, x, NULL, face, &planing->dual_steps);
 }
 
 abut_status abt_plane_step(abt_planing *planing, const double *x, double *s, uint8_t *face)
 {
     const abt_bounds *bounds = planing->bounds;
+    bounds->kind->inner_box(bounds, x, planing->lower, planing->upper);
     for (int64_t k = 0; k < bounds->count; k++) {
         int64_t i = bounds->index[k];
-        planing->lower[k] = face[i] ? bounds->lower[k] - x[i] : 0;
-        planing->upper[k] = face[i] ? bounds->upper[k] - x[i] : 0;
+        planing->lower[k] = face[i] ? planing->lower[k] - x[i] : 0;
+        planing->upper[k] = face[i] ? planing->upper[k] - x[i] : 0;
     }
     return plane(planing, NULL, s, NULL, face, &planing->dual_steps);
 }
@@ -281,11 +280,7 @@ abut_status abt_plane_gradient(abt_planing *planing, const double *x, double *g,
                                uint8_t *face)
 {
     const abt_bounds *bounds = planing->bounds;
-    for (int64_t k = 0; k < bounds->count; k++) {
-        int64_t i = bounds->index[k];
-        planing->lower[k] = x[i] == bounds->upper[k] ? 0 : -INFINITY;
-        planing->upper[k] = x[i] == bounds->lower[k] ? 0 : INFINITY;
-    }
+    bounds->kind->descent_box(bounds, x, planing->lower, planing->upper);
     TRY(plane(planing, NULL, g, mu, face, &planing->primal_steps));
     for (int64_t k = 0; k < bounds->count; k++)
         g[bounds->index[k]] = planing->y[k];

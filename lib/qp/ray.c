@@ -4,11 +4,6 @@
 
 #include "qp/run.h"
 
-static bool meets_bound(const abt_bounds *bounds, int64_t k, double p)
-{
-    return isfinite(p < 0 ? bounds->lower[k] : bounds->upper[k]);
-}
-
 abut_status abt_run_try_ray(abt_run *run, const double *p, double slope, bool *blocked)
 {
     /* A curvature of eps leaves entries of sqrt(eps) that do not belong to the ray. */
@@ -24,9 +19,7 @@ abut_status abt_run_try_ray(abt_run *run, const double *p, double slope, bool *b
     if (*blocked || -slope <= noise * length)
         return ABUT_OK;
     abt_combine(&run->space, 1 / length, p, 0, p, run->x);
-    for (int64_t k = 0; k < bounds->count; k++)
-        if (meets_bound(bounds, k, run->x[bounds->index[k]]))
-            run->x[bounds->index[k]] = 0;
+    bounds->kind->recede(bounds, run->x, NULL);
     return END(run, ABUT_UNBOUNDED,
                "the objective falls without end along a direction that no constraint blocks");
 }
@@ -37,10 +30,7 @@ static abut_status polish(abt_run *run, double *p, uint8_t *face, double *Ap, do
 {
     const abt_space *space = &run->space;
     double before, after, curvature;
-    for (int64_t k = 0; k < run->bounds.count; k++) {
-        int64_t i = run->bounds.index[k];
-        face[i] &= !meets_bound(&run->bounds, k, p[i]);
-    }
+    run->bounds.kind->recede(&run->bounds, p, face);
     TRY(abt_equalities_project(run->equalities, face, p, NULL, p, &before));
     abt_face_system on_face = {run, face};
     abt_system system = abt_system_on_face(&on_face);

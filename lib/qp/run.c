@@ -83,8 +83,8 @@ abut_status abt_run_make_feasible(abt_run *run)
 
 abut_status abt_run_adopt_guess(abt_run *run)
 {
-    abt_bounds_clip(&run->bounds, run->x);
-    abt_bounds_interior(&run->bounds, run->x, run->face);
+    run->bounds.kind->clip(&run->bounds, run->x);
+    run->bounds.kind->interior(&run->bounds, run->x, run->face);
     TRY(abt_plane_point(&run->planing, true, run->x, run->face));
     if (run->planing.result == ABT_PLANED)
         return ABUT_OK;
@@ -93,12 +93,8 @@ abut_status abt_run_adopt_guess(abt_run *run)
 
 static abut_status check_bounds(abt_run *run)
 {
-    const abt_bounds *bounds = &run->bounds;
-    double crossed = -1;
-    for (int64_t k = bounds->count - 1; k >= 0; k--)
-        if (bounds->lower[k] > bounds->upper[k])
-            crossed = (double)bounds->index[k];
-    crossed = abt_max_of(run->space.comm, crossed);
+    double crossed =
+        abt_max_of(run->space.comm, (double)run->bounds.kind->find_empty(&run->bounds));
     if (crossed >= 0)
         return END(run, ABUT_INFEASIBLE,
                    "the lower bound of variable %.0f is above its upper bound", crossed);
@@ -109,7 +105,7 @@ static abut_status check_bounds(abt_run *run)
  * lift it off its bounds, so such a guess is judged as it is. */
 static abut_status judge_guess(abt_run *run)
 {
-    abt_bounds_clip(&run->bounds, run->x);
+    run->bounds.kind->clip(&run->bounds, run->x);
     abt_equalities_residual(run->equalities, run->x, run->qp->e, run->planing.r);
     double violation = abt_residual_norm(run->equalities, run->planing.r);
     double length = abt_norm(&run->space, run->x);

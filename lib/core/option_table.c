@@ -36,7 +36,7 @@ const abt_option abt_option_table[] = {
            "Stop on the recomputed optimality conditions, or on the projected gradient."),
     CHOICE(qp,
            "auto|active-set|outer-active-set|mprgp|smalbe|augmented-lagrangian|proportioning|"
-           "polyak|gradient-projection",
+           "polyak|gradient-projection|interior-point",
            "auto", "The QP method."),
     REAL(release_threshold, "0..1e6", "0.1",
          "active-set frees variables when their pull exceeds this multiple of the free gradient."),

@@ -9,7 +9,8 @@ abut_status abt_descent_create(abt_run *run, bool projected, int directions, abt
     abt_descent *d = descent;
     *d = (abt_descent){.run = run,
                        .face = run->face,
-                       .hessian = {run, abt_run_apply, run->qp->user, run->qp->precondition},
+                       .hessian = {run, abt_run_apply, &run->preconditioner,
+                                   run->preconditioner.apply ? abt_preconditioner_apply : NULL},
                        .norm = run->norm,
                        .scale = 1,
                        .projected = projected};

@@ -9,6 +9,9 @@
 static const double smallest_pivot = 1e-12;
 /* A row below this share of its length has vanished. */
 static const double smallest_row = 1e-10;
+enum {
+    MOST_PASSES = 3 /* of a projection, each of which removes the rounding error of the last */
+};
 
 static abut_status copy_bounded_columns(abt_pool *pool, abt_equalities *q)
 {
@@ -89,13 +92,13 @@ abut_status abt_equalities_create(abt_pool *pool, const abt_qp *qp, const abt_bo
     abt_equalities *q = equalities;
     *q = (abt_equalities){
         .space = qp->space, .bounds = bounds, .m = qp->gt ? qp->gt->columns : 0, .gt = qp->gt};
+    NEW_ZERO(pool, q->weight, bounds->count);
     if (q->m == 0)
         return ABUT_OK;
     NEW(pool, q->unit, q->m);
     NEW(pool, q->work, q->m);
     NEW(pool, q->shift, q->m);
     NEW(pool, q->vanishes, q->m);
-    NEW_ZERO(pool, q->factored, bounds->count);
     TRY(abt_sparse_transpose(pool, q->gt, &q->g));
     TRY(copy_bounded_columns(pool, q));
     TRY(split_gram(pool, q));
@@ -167,9 +170,9 @@ static void sum_changing(abt_equalities *q)
     for (int32_t i = 0; i < q->m; i++) {
         for (int64_t k = g->start[i]; k < g->start[i + 1]; k++) {
             int32_t v = g->index[k];
-            for (int64_t l = gt->start[v]; q->factored[v] && l < gt->start[v + 1]; l++)
+            for (int64_t l = gt->start[v]; q->weight[v] > 0 && l < gt->start[v + 1]; l++)
                 if (gt->index[l] <= i)
-                    row[gt->index[l]] += g->value[k] * gt->value[l];
+                    row[gt->index[l]] += q->weight[v] * g->value[k] * gt->value[l];
         }
         for (int64_t k = q->changing.start[i]; k < q->changing.start[i + 1]; k++) {
             q->changing.value[k] = row[q->changing.index[k]];
@@ -179,16 +182,14 @@ static void sum_changing(abt_equalities *q)
     abt_sum(q->space.comm, q->changing.start[q->m], q->changing.value);
 }
 
-abut_status abt_equalities_use(abt_equalities *equalities, const uint8_t *face)
+static void set_weight(abt_equalities *q, int64_t k, double weight)
 {
-    abt_equalities *q = equalities;
-    if (q->m == 0)
-        return ABUT_OK;
-    for (int64_t k = 0; k < q->bounds->count; k++) {
-        uint8_t moves = !face || face[q->bounds->index[k]];
-        q->current &= moves == q->factored[k];
-        q->factored[k] = moves;
-    }
+    q->current &= weight == q->weight[k];
+    q->weight[k] = weight;
+}
+
+static abut_status factorize(abt_equalities *q)
+{
     if (!abt_any(q->space.comm, !q->current))
         return abt_comm_status(q->space.comm);
     q->current = false;
@@ -202,6 +203,16 @@ abut_status abt_equalities_use(abt_equalities *equalities, const uint8_t *face)
     TRY(abt_cholesky_factor(q->factor, &q->gram, q->vanishes, smallest_pivot, NULL));
     q->current = true;
     return ABUT_OK;
+}
+
+abut_status abt_equalities_use(abt_equalities *equalities, const uint8_t *face)
+{
+    abt_equalities *q = equalities;
+    if (q->m == 0)
+        return ABUT_OK;
+    for (int64_t k = 0; k < q->bounds->count; k++)
+        set_weight(q, k, !face || face[q->bounds->index[k]]);
+    return factorize(q);
 }
 
 void abt_equalities_solve(const abt_equalities *equalities, double *r)
@@ -234,32 +245,53 @@ bool abt_equalities_kernel(const abt_equalities *equalities, const double *r, co
     return true;
 }
 
-static void restrict_to(const abt_bounds *bounds, const uint8_t *face, const double *g, double *w)
+/* w = Zg, for the Z of the factor; or Z^2 g if `twice`. */
+static void weigh(const abt_equalities *q, bool twice, const double *g, double *w)
 {
     if (w != g)
-        abt_combine(&bounds->space, 1, g, 0, g, w);
-    if (face)
-        abt_bounds_mask(bounds, face, w);
+        abt_combine(&q->space, 1, g, 0, g, w);
+    for (int64_t k = 0; k < q->bounds->count; k++)
+        if (q->weight[k] < 1)
+            w[q->bounds->index[k]] *= twice ? q->weight[k] : sqrt(q->weight[k]);
+}
+
+static abut_status project(abt_equalities *q, double *g, double *mu, double *w, double *norm)
+{
+    if (q->m == 0) {
+        weigh(q, false, g, w);
+        *norm = abt_norm(&q->space, w);
+        return abt_comm_status(q->space.comm);
+    }
+    TRY(factorize(q));
+    for (int pass = 0; pass < MOST_PASSES; pass++) {
+        weigh(q, true, g, w);
+        abt_equalities_residual(q, w, NULL, q->shift);
+        abt_equalities_solve(q, q->shift); /* S^-1 G Z^2 g */
+        abt_equalities_add(q, -1, q->shift, g);
+        for (int32_t i = 0; mu && i < q->m; i++)
+            mu[i] -= q->shift[i];
+        weigh(q, false, g, w);
+        *norm = abt_norm(&q->space, w);
+        if (abt_multiplier_norm(q, q->shift) <= 1e3 * *norm) /* Gw is about eps |shift| */
+            break;
+    }
+    return abt_comm_status(q->space.comm);
 }
 
 abut_status abt_equalities_project(abt_equalities *equalities, const uint8_t *face, double *g,
                                    double *mu, double *w, double *norm)
 {
     abt_equalities *q = equalities;
-    TRY(abt_equalities_use(q, face));
-    restrict_to(q->bounds, face, g, w);
-    if (q->m == 0)
-        *norm = abt_norm(&q->space, w);
-    for (int pass = 0; q->m > 0 && pass < 3; pass++) {
-        abt_equalities_residual(q, w, NULL, q->shift);
-        abt_equalities_solve(q, q->shift);
-        abt_equalities_add(q, -1, q->shift, g);
-        for (int32_t i = 0; mu && i < q->m; i++)
-            mu[i] -= q->shift[i];
-        restrict_to(q->bounds, face, g, w);
-        *norm = abt_norm(&q->space, w);
-        if (abt_multiplier_norm(q, q->shift) <= 1e3 * *norm) /* Gw is about eps |shift| */
-            break;
-    }
-    return abt_comm_status(q->space.comm);
+    for (int64_t k = 0; k < q->bounds->count; k++)
+        set_weight(q, k, !face || face[q->bounds->index[k]]);
+    return project(q, g, mu, w, norm);
+}
+
+abut_status abt_equalities_project_weighted(abt_equalities *equalities, const double *root,
+                                            double *g, double *mu, double *w, double *norm)
+{
+    abt_equalities *q = equalities;
+    for (int64_t k = 0; k < q->bounds->count; k++)
+        set_weight(q, k, pow(root[q->bounds->index[k]], 2));
+    return project(q, g, mu, w, norm);
 }

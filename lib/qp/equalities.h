@@ -1,4 +1,4 @@
-/* The equalities Gx = e on a face. With Z the face's mask, the Gram matrix S = G Z G' and its
+/* The equalities Gx = e on a face. With Z the face's mask, the Gram matrix S = G Z^2 G' and its
  * sparse factor orthonormalise the rows implicitly. S is whole on each rank, and may be singular.
  * Every call is collective, and does the right thing for m = 0. */
 #ifndef ABT_QP_EQUALITIES_H
@@ -22,11 +22,11 @@ typedef struct abt_equalities {
     int64_t *place;      /* of its entries in S */
     abt_analysis *analysis;
     abt_cholesky *factor;
-    uint8_t *factored; /* the face of the factor, on the list of bounds */
+    double *weight;    /* Z^2 in the factor, on the list of bounds */
     uint8_t *vanishes; /* rows with nothing on that face */
     int64_t factorizations;
     double *work, *shift;
-    bool current; /* the factor is that of the face in `factored` */
+    bool current; /* the factor is that of `weight` */
 } abt_equalities;
 
 abut_status abt_equalities_create(abt_pool *pool, const abt_qp *qp, const abt_bounds *bounds,
@@ -54,5 +54,9 @@ bool abt_equalities_kernel(const abt_equalities *equalities, const double *r, co
  * NULL). Then w = Zg is the projection of g on {Gw = 0} in the face; w may be g. *norm = |w|. */
 abut_status abt_equalities_project(abt_equalities *equalities, const uint8_t *face, double *g,
                                    double *mu, double *w, double *norm);
+/* The same for Z = diag(root), which is 1 where a variable has no bounds, and within 0 and 1
+ * elsewhere. Then GZw = 0. w is not g. */
+abut_status abt_equalities_project_weighted(abt_equalities *equalities, const double *root,
+                                            double *g, double *mu, double *w, double *norm);
 
 #endif

@@ -159,6 +159,7 @@ abut_status abut_qp_set_hessian(abut_qp *qp, abut_matrix *a)
     abut_matrix *old = qp->hessian;
     qp->hessian = abt_matrix_retain(a);
     abut_matrix_destroy(old);
+    qp->problem.matrix = &a->sparse;
     qp->problem.apply = apply;
     return ABUT_OK;
 }
@@ -171,6 +172,7 @@ abut_status abut_qp_set_hessian_callback(abut_qp *qp, abut_product_callback mult
     qp->hessian = NULL;
     qp->multiply = multiply;
     qp->multiply_user = user;
+    qp->problem.matrix = NULL;
     qp->problem.apply = apply;
     return ABUT_OK;
 }

@@ -35,7 +35,7 @@ static abut_status split_product(lagrangian *s, bool inverse, const double *x, d
     double length, weight = inverse ? 1 / s->rho : s->rho;
     COPY(s->work, x, run->space.n);
     TRY(abt_equalities_project(equalities, NULL, s->work, NULL, s->work, &length));
-    TRY(inverse ? run->qp->precondition(run->qp->user, NULL, s->work, y)
+    TRY(inverse ? abt_preconditioner_apply(&run->preconditioner, NULL, s->work, y)
                 : abt_run_apply(run, s->work, y));
     TRY(abt_equalities_project(equalities, NULL, y, NULL, y, &length));
     abt_combine(&run->space, 1, x, -1, s->work, s->work);

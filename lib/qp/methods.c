@@ -5,8 +5,12 @@ typedef struct {
     abut_status (*solve)(abt_run *run);
     abt_box_step step; /* in place of `solve`, for a method that takes bounds alone */
     bool needs_product;
-    int64_t patience; /* the default limit on steps, in multiples of the usual one */
+    int64_t patience; /* the default limit on steps, in multiples of the usual one; 0 for FEW */
 } method;
+
+enum {
+    FEW = 500 /* for a method whose steps are whole solves, and do not grow with the problem */
+};
 
 static const method methods[] = {
     [ABT_QP_ACTIVE_SET] = {abt_active_set, NULL, true, 1},
@@ -17,6 +21,7 @@ static const method methods[] = {
     [ABT_QP_PROPORTIONING] = {NULL, abt_proportioning_step, true, 2},
     [ABT_QP_POLYAK] = {NULL, abt_polyak_step, true, 5},
     [ABT_QP_GRADIENT_PROJECTION] = {NULL, abt_gradient_projection_step, true, 10},
+    [ABT_QP_INTERIOR_POINT] = {abt_interior_point, NULL, true, 0},
 };
 
 abt_box_step abt_inner_step(const abt_options *options)
@@ -61,6 +66,7 @@ static void report_counters(const abt_run *run)
     abt_report_integer(run->report, "iterations", run->iterations);
     abt_report_integer(run->report, "outer_iterations", run->outer_iterations);
     abt_report_integer(run->report, "operator_products", run->products);
+    abt_report_integer(run->report, "factorizations", run->preconditioner.factorizations);
     abt_report_integer(run->report, "certificates", run->certificates);
     abt_report_integer(
         run->report, "coarse_factorizations",
@@ -99,7 +105,7 @@ abut_status abt_qp_solve(const abt_qp *qp, const abt_options *options, abt_qp_an
                    .variables = (int64_t)abt_sum_of(qp->space.comm, (double)qp->space.n),
                    .limit = options->max_iterations};
     if (run.limit == 0)
-        run.limit = methods[choice].patience * usual_limit(&run);
+        run.limit = MAX(methods[choice].patience * usual_limit(&run), FEW);
     abt_report_text(report, "qp", abt_choice_name("qp", choice, name));
     report_counters(&run); /* ahead of the method's own lines */
 
@@ -110,6 +116,8 @@ abut_status abt_qp_solve(const abt_qp *qp, const abt_options *options, abt_qp_an
     TRY(abt_run_begin(&run));
     if (cancel && !run.done)
         TRY(END(&run, ABUT_CANCELLED, "cancelled before the first iteration"));
+    if (!run.done)
+        TRY(abt_run_precondition(&run, choice == ABT_QP_INTERIOR_POINT));
     if (!run.done)
         TRY(methods[choice].solve ? methods[choice].solve(&run)
                                   : abt_solve_bounded(&run, methods[choice].step));

@@ -6,6 +6,7 @@
 
 abut_status abt_active_set(abt_run *run);
 abut_status abt_outer_active_set(abt_run *run);
+abut_status abt_interior_point(abt_run *run);
 abut_status abt_smalbe(abt_run *run);
 abut_status abt_augmented_lagrangian(abt_run *run);
 abut_status abt_solve_bounded(abt_run *run, abt_box_step step);

@@ -6,9 +6,10 @@
  * where y is feasible, and demands that the objective fall from each such y to the next. When it
  * does not, FEASIBLE_STEP goes back to the best y, and stops at the first bound towards each new
  * one, which always descends. So no feasible y comes twice. */
+#include "qp/outer_active_set.h"
+
 #include <math.h>
 
-#include "qp/face.h"
 #include "qp/methods.h"
 
 enum {
@@ -16,30 +17,8 @@ enum {
     IDLE_FACES = 1000      /* faces in a row that may take no step */
 };
 
-typedef struct {
-    abt_run *run;
-    abt_face_problem face;
-    enum {
-        PRIMAL_DUAL,
-        MONOTONE,
-        FEASIBLE_STEP
-    } rule;
-    double accuracy; /* of the next face solve, in the units of run->stop, */
-    double unit;     /* which are this much gradient */
-    int64_t fewest, tries, idle;
-
-    double *g, *w;       /* the gradient at y with G'mu, and its part on the wider face */
-    uint8_t *wider;      /* the face after primal planing */
-    double free, steep;  /* the gradient's norm on the face and on the wider one */
-    abt_entries freed;   /* the gradient on the variables that the wider one adds */
-    abt_entries outside; /* how far y lies past the bounds */
-
-    bool has_best; /* the feasible y with the lowest objective */
-    double *best_x, *best_gradient;
-} outer;
-
 /* Finds what is wrong with y: variables past their bounds, and held ones that pull inward. */
-static abut_status inspect(outer *s)
+static abut_status inspect(abt_outer *s)
 {
     abt_run *run = s->run;
     const abt_bounds *bounds = &run->bounds;
@@ -72,11 +51,11 @@ static void walk(abt_run *run, const double *p, double longest)
 }
 
 /* Planes y, which holds all that it pushes past a bound. */
-static abut_status hold(outer *s)
+static abut_status hold(abt_outer *s)
 {
     abt_run *run = s->run;
     const abt_bounds *bounds = &run->bounds;
-    if (s->rule == PRIMAL_DUAL) {
+    if (s->rule == ABT_PRIMAL_DUAL) {
         COPY(run->x, s->face.y, run->space.n);
         abt_bounds_cut_face(bounds, run->face, s->wider); /* leaves the freed */
         abt_bounds_join_face(bounds, s->wider, run->face);
@@ -85,7 +64,7 @@ static abut_status hold(outer *s)
         return run->planing.result == ABT_PLANED ? ABUT_OK : abt_run_make_feasible(run);
     }
     abt_combine(&run->space, 1, s->face.y, -1, run->x, s->w);
-    if (s->rule == MONOTONE) {
+    if (s->rule == ABT_MONOTONE) {
         abt_bounds_copy_face(bounds, run->face, s->wider);
         COPY(s->g, s->face.y, run->space.n);
         TRY(abt_plane_point(&run->planing, true, s->g, s->wider));
@@ -100,7 +79,7 @@ static abut_status hold(outer *s)
 }
 
 /* f(y) - f(best) = (y - best)'(g(y) + g(best)) / 2 */
-static bool beats_best(outer *s)
+static bool beats_best(abt_outer *s)
 {
     const abt_space *space = &s->run->space;
     abt_combine(space, 1, s->face.y, -1, s->best_x, s->face.ray);
@@ -108,11 +87,11 @@ static bool beats_best(outer *s)
 }
 
 /* y is feasible but not optimal: frees all that pulls inward. */
-static abut_status release(outer *s)
+static abut_status release(abt_outer *s)
 {
     abt_run *run = s->run;
-    if (s->rule == MONOTONE && s->has_best && !beats_best(s)) {
-        s->rule = FEASIBLE_STEP;
+    if (s->rule == ABT_MONOTONE && s->has_best && !beats_best(s)) {
+        s->rule = ABT_FEASIBLE_STEP;
         COPY(run->x, s->best_x, run->space.n);
         COPY(s->face.y, s->best_x, run->space.n);
         COPY(s->face.gradient, s->best_gradient, run->space.n);
@@ -125,8 +104,8 @@ static abut_status release(outer *s)
         walk(run, s->w, run->norm > 0 ? 1e-3 / run->norm : 1);
         return ABUT_OK;
     }
-    if (s->rule != PRIMAL_DUAL) {
-        s->rule = MONOTONE;
+    if (s->rule != ABT_PRIMAL_DUAL) {
+        s->rule = ABT_MONOTONE;
         s->has_best = true;
         COPY(s->best_x, s->face.y, run->space.n);
         COPY(s->best_gradient, s->g, run->space.n);
@@ -135,7 +114,7 @@ static abut_status release(outer *s)
     return ABUT_OK;
 }
 
-static double final_accuracy(const outer *s)
+static double final_accuracy(const abt_outer *s)
 {
     const abt_run *run = s->run;
     if (run->qp->solve_face && isinf(run->stop.target)) /* a warm start is judged after a solve */
@@ -144,21 +123,22 @@ static double final_accuracy(const outer *s)
 }
 
 /* A face that is far from right needs only a rough solve. The papers solve each in full. */
-static void set_accuracy(outer *s, double error)
+static void set_accuracy(abt_outer *s, double error)
 {
-    bool rough = s->run->options->stopping == ABT_STOP_CERTIFICATE;
-    double wanted = fmin(s->accuracy * (s->rule == PRIMAL_DUAL ? 1 : 0.5), 0.01 * error);
+    bool rough = s->run->options->stopping == ABT_STOP_CERTIFICATE &&
+                 !abt_preconditioner_is_exact(&s->run->preconditioner);
+    double wanted = fmin(s->accuracy * (s->rule == ABT_PRIMAL_DUAL ? 1 : 0.5), 0.01 * error);
     s->accuracy = fmax(final_accuracy(s), rough ? wanted : 0);
 }
 
-static abut_status next_face(outer *s)
+static abut_status next_face(abt_outer *s)
 {
     abt_run *run = s->run;
-    int64_t wrong = s->outside.count + s->freed.count;
+    int64_t wrong = s->wrong = s->outside.count + s->freed.count;
     s->tries = wrong < s->fewest ? 0 : s->tries + 1;
     s->fewest = wrong > 0 ? MIN(s->fewest, wrong) : s->fewest;
-    if (s->rule == PRIMAL_DUAL && s->tries > PRIMAL_DUAL_TRIES)
-        s->rule = MONOTONE;
+    if (s->rule == ABT_PRIMAL_DUAL && s->tries > PRIMAL_DUAL_TRIES)
+        s->rule = ABT_MONOTONE;
     run->outer_iterations += wrong > 0;
     if (s->outside.count > 0)
         return hold(s);
@@ -167,7 +147,7 @@ static abut_status next_face(outer *s)
 
 /* The objective falls without end on the face, so x follows that ray to a bound, if there is one.
  */
-static abut_status follow_ray(outer *s, bool *moved)
+static abut_status follow_ray(abt_outer *s, bool *moved)
 {
     abt_run *run = s->run;
     const double *ray = s->face.ray;
@@ -175,11 +155,12 @@ static abut_status follow_ray(outer *s, bool *moved)
     if (*moved) {
         walk(run, ray, INFINITY);
         run->outer_iterations++;
+        s->wrong = 1;
     }
     return ABUT_OK;
 }
 
-static abut_status visit_face(outer *s)
+static abut_status visit_face(abt_outer *s)
 {
     abt_run *run = s->run;
     bool moved = false, restart;
@@ -207,10 +188,32 @@ static abut_status visit_face(outer *s)
     return ABUT_OK;
 }
 
-static abut_status begin(outer *s, int64_t *guess_steps)
+abut_status abt_outer_visit(abt_outer *outer)
 {
-    abt_run *run = s->run;
-    const abt_qp *qp = run->qp;
+    abt_run *run = outer->run;
+    TRY(visit_face(outer));
+    TRY(abt_stop_limit(run));
+    if (!run->done && outer->idle > IDLE_FACES + 2 * run->variables)
+        return END(run, ABUT_ITERATION_LIMIT, "rounding keeps the active set from settling");
+    return ABUT_OK;
+}
+
+void abt_outer_restart(abt_outer *outer, double error)
+{
+    abt_outer *s = outer;
+    s->rule = ABT_PRIMAL_DUAL;
+    s->fewest = INT64_MAX;
+    s->tries = 0;
+    s->has_best = false;
+    s->accuracy = INFINITY;
+    set_accuracy(s, error);
+    s->run->outer_iterations++;
+}
+
+abut_status abt_outer_create(abt_run *run, abt_outer *outer)
+{
+    abt_outer *s = outer;
+    *s = (abt_outer){.run = run, .unit = 1};
     double **vectors[] = {&s->g, &s->w, &s->best_x, &s->best_gradient};
     for (int k = 0; k < 4; k++)
         NEW(run->pool, *vectors[k], run->space.n);
@@ -218,35 +221,38 @@ static abut_status begin(outer *s, int64_t *guess_steps)
     TRY(abt_face_create(run, &s->face));
 
     double reference = 1, whole = 10; /* a face solve counts in shares of a cold start */
-    if (!qp->solve_face)
+    if (!run->qp->solve_face)
         TRY(abt_run_cold_residual(run, &reference, &whole));
     abt_stop_begin(run, reference, whole);
-    bool bounded = abt_any(run->space.comm, run->bounds.count > 0);
-    set_accuracy(s, bounded && !run->answer->warm ? reference : 0);
-    if (!qp->first_guess || run->answer->warm)
-        return ABUT_OK;
-    TRY(qp->first_guess(qp->user, run->x, guess_steps));
-    return abt_run_adopt_guess(run);
+    return ABUT_OK;
+}
+
+void abt_outer_report(const abt_outer *outer)
+{
+    const abt_run *run = outer->run;
+    abt_report_integer(run->report, "max_face_iterations", outer->face.most_steps);
+    abt_report_integer(run->report, "dual_planing_steps", run->planing.dual_steps);
+    abt_report_integer(run->report, "primal_planing_steps", run->planing.primal_steps);
+    if (!run->qp->solve_face)
+        abt_report_real(run->report, "condition_estimate", outer->face.condition);
 }
 
 abut_status abt_outer_active_set(abt_run *run)
 {
-    outer s = {.run = run, .accuracy = INFINITY, .unit = 1, .fewest = INT64_MAX};
+    const abt_qp *qp = run->qp;
+    abt_outer s;
     int64_t guess_steps = 0;
-    TRY(begin(&s, &guess_steps));
-    run->outer_iterations = 1;
-    while (!run->done) {
-        TRY(visit_face(&s));
-        TRY(abt_stop_limit(run));
-        if (!run->done && s.idle > IDLE_FACES + 2 * run->variables)
-            TRY(END(run, ABUT_ITERATION_LIMIT, "rounding keeps the active set from settling"));
+    TRY(abt_outer_create(run, &s));
+    bool bounded = abt_any(run->space.comm, run->bounds.count > 0);
+    abt_outer_restart(&s, bounded && !run->answer->warm ? run->stop.reference : 0);
+    if (qp->first_guess && !run->answer->warm) {
+        TRY(qp->first_guess(qp->user, run->x, &guess_steps));
+        TRY(abt_run_adopt_guess(run));
     }
-    if (run->qp->first_guess)
+    while (!run->done)
+        TRY(abt_outer_visit(&s));
+    if (qp->first_guess)
         abt_report_integer(run->report, "first_guess_iterations", guess_steps);
-    abt_report_integer(run->report, "max_face_iterations", s.face.most_steps);
-    abt_report_integer(run->report, "dual_planing_steps", run->planing.dual_steps);
-    abt_report_integer(run->report, "primal_planing_steps", run->planing.primal_steps);
-    if (!run->qp->solve_face)
-        abt_report_real(run->report, "condition_estimate", s.face.condition);
+    abt_outer_report(&s);
     return ABUT_OK;
 }

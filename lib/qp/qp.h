@@ -44,6 +44,7 @@ typedef struct {
     const double *lower, *upper; /* NULL for none; entries may be infinite */
     const abt_sparse *gt;        /* G', n by m: this rank's columns of G. NULL for none */
     const double *e;
+    const abt_sparse *matrix; /* may be NULL: A itself, on one rank, for a method to factorise */
     struct abt_equalities
         *equalities; /* may be NULL: G, prepared already for these bounded variables */
     double e_noise; /* the norm of the rounding error in e, if known: no conflict below it counts */

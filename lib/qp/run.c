@@ -144,6 +144,17 @@ abut_status abt_run_begin(abt_run *run)
     return run->done ? ABUT_OK : abt_run_adopt_guess(run);
 }
 
+abut_status abt_run_precondition(abt_run *run, bool own_factor)
+{
+    double norm = run->norm;
+    if (norm == 0) { /* a linear objective: any scale of the right units */
+        double load = abt_norm(&run->space, run->qp->b), length = abt_norm(&run->space, run->x);
+        norm = load > 0 && length > 0 ? load / length : 1;
+    }
+    return abt_preconditioner_create(run->pool, run->qp, &run->bounds, norm, own_factor,
+                                     &run->preconditioner);
+}
+
 abut_status abt_run_cold_residual(abt_run *run, double *residual, double *gradient)
 {
     SCRATCH(scratch, run->space.context);
@@ -171,7 +182,7 @@ static abut_status apply_on_face(void *user, const double *x, double *y)
 static abut_status precondition_on_face(void *user, const double *r, double *z)
 {
     const abt_face_system *s = user;
-    return s->run->qp->precondition(s->run->qp->user, s->face, r, z);
+    return abt_preconditioner_apply(&s->run->preconditioner, s->face, r, z);
 }
 
 static abut_status project_on_face(void *user, double *x)
@@ -187,6 +198,6 @@ abt_system abt_system_on_face(abt_face_system *on_face)
                         .user = on_face,
                         .apply = apply_on_face,
                         .precondition =
-                            on_face->run->qp->precondition ? precondition_on_face : NULL,
+                            on_face->run->preconditioner.apply ? precondition_on_face : NULL,
                         .project = project_on_face};
 }

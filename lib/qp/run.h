@@ -5,6 +5,7 @@
 
 #include "qp/krylov.h"
 #include "qp/planing.h"
+#include "qp/preconditioner.h"
 
 typedef struct {
     double reference; /* the residual of a cold start */
@@ -33,13 +34,15 @@ typedef struct {
     abt_equalities *equalities;     /* the QP's, or the run's own */
     int64_t earlier_factorizations; /* of those */
     abt_planing planing;
+    abt_preconditioner preconditioner;
 
     double *x, *mu;    /* the answer's; a method starts from a feasible x, */
     uint8_t *face;     /* on this face */
     double norm;       /* a lower bound on |A|, raised as products show more */
     int64_t variables; /* on all ranks */
     int64_t iterations, outer_iterations, products, certificates, limit;
-    double *milestone; /* x as it was after this many steps: */
+    int64_t inner_iterations; /* steps of PCG that are not iterations themselves */
+    double *milestone;        /* x as it was after this many steps: */
     int64_t milestone_at;
     double drift; /* how far x came between the last two milestones */
     abt_stop stop;
@@ -56,6 +59,8 @@ typedef struct {
 
 /* Sets up the constraints and finds the feasible start, or ends the run. */
 abut_status abt_run_begin(abt_run *run);
+/* Sets up run->preconditioner; with `own_factor`, from the QP's matrix if it has one. */
+abut_status abt_run_precondition(abt_run *run, bool own_factor);
 /* Room for a face, with every variable free. */
 abut_status abt_run_new_face(abt_run *run, uint8_t **face);
 /* Planes run->x and sets run->face, or ends the run. */

@@ -81,17 +81,17 @@ abut_status abt_stop_check(abt_run *run, double residual, bool *due)
     TRY(abt_run_watch_drift(run));
     if (run->done)
         return ABUT_OK;
+    int64_t steps = run->iterations + run->inner_iterations;
     stop->residual = residual;
     if (residual < 0.9 * stop->best) {
         stop->best = residual;
-        stop->best_at = run->iterations;
+        stop->best_at = steps;
     }
     bool stagnates =
-        stop->best <= 1e4 * stop->noise && run->iterations - stop->best_at > 50 + stop->best_at / 4;
+        stop->best <= 1e4 * stop->noise && steps - stop->best_at > 50 + stop->best_at / 4;
     /* Noise in the kernel of a semidefinite A makes CG halt, or turn round and climb. */
-    bool rebounds =
-        stop->best <= 100 * stop->noise &&
-        (residual > 4 * stop->best || (run->qp->dual && run->iterations - stop->best_at > 5));
+    bool rebounds = stop->best <= 100 * stop->noise &&
+                    (residual > 4 * stop->best || (run->qp->dual && steps - stop->best_at > 5));
     *due = residual <= stop->target || stagnates || rebounds;
     return *due ? ABUT_OK : abt_stop_limit(run);
 }

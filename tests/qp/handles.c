@@ -186,9 +186,9 @@ static void every_method_stops_when_told_and_can_go_on(void **state)
             assert_true(r.outcome == ABUT_CANCELLED && r.iterations == step);
         }
         assert_ok(*state, abut_context_set_progress(*state, NULL, NULL));
-        assert_ok(*state, abut_option_set(*state, "max_iterations", "3"));
+        assert_ok(*state, abut_option_set(*state, "max_iterations", "1"));
         result r = solve_with(*state, f.solver, f.qp);
-        assert_true(r.outcome == ABUT_ITERATION_LIMIT && r.iterations == 3);
+        assert_true(r.outcome == ABUT_ITERATION_LIMIT && r.iterations == 1);
         assert_contains(abut_context_message(*state), "max_iterations");
         assert_ok(*state, abut_option_set(*state, "max_iterations", "0"));
         assert_solves(&f);

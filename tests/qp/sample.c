@@ -10,6 +10,7 @@ const variant variants[] = {
     {"active-set", "directions", "4", true},
     {"active-set", "directions", "200", true},
     {"outer-active-set", "inner", "auto", true},
+    {"interior-point", "inner", "auto", true},
     {"smalbe", "inner", "auto", true},
     {"smalbe", "smalbe_update", "balance", true},
     {"smalbe", "inner", "proportioning", true},

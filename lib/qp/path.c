@@ -1,0 +1,258 @@
+/* Mehrotra's predictor and corrector (1992), with Gondzio's correctors for centrality (1996). The
+ * residuals fall no faster than the gap, which keeps mu and z bounded where their optimal set is
+ * not. */
+#include "qp/path.h"
+
+#include <math.h>
+
+/* The first slacks and multipliers are raised by these multiples of the springs' mean stretch. */
+static const double slack_shift = 1, multiplier_shift = 100;
+/* No first product s z exceeds their harmonic mean by more, however far its bound. */
+static const double widest_start = 1e4;
+/* The energy of a direction's error, over the gap: each s z is then right to a tenth. */
+static const double error_share = 0.01;
+/* Every step aims at some gain, and at no more than rounding can deliver. */
+static const double least_sigma = 1e-6, most_sigma = 0.9;
+/* A corrector aims at a step of growth alpha + reach, with products within `spread` of the goal. */
+static const double growth = 1.5, reach = 0.2, spread = 10;
+static const double long_enough = 0.95;  /* a step that needs no corrector */
+static const double most_correctors = 3; /* where a factor makes them cheap; otherwise none */
+static const double to_boundary = 0.99;  /* the share of the way there that a step goes */
+
+static abut_status new_vector(abt_run *run, abt_path_vector *v)
+{
+    NEW(run->pool, v->x, run->space.n);
+    NEW(run->pool, v->s, run->bounds.inequalities);
+    NEW(run->pool, v->z, run->bounds.inequalities);
+    return ABUT_OK;
+}
+
+static abt_space slack_space(const abt_path *p)
+{
+    return (abt_space){p->run->space.context, p->run->space.comm, p->run->bounds.inequalities};
+}
+
+/* w = a u + b v */
+static void combine(const abt_path *p, double a, const abt_path_vector *u, double b,
+                    const abt_path_vector *v, abt_path_vector *w)
+{
+    abt_space slacks = slack_space(p);
+    abt_combine(&p->run->space, a, u->x, b, v->x, w->x);
+    abt_combine(&slacks, a, u->s, b, v->s, w->s);
+    abt_combine(&slacks, a, u->z, b, v->z, w->z);
+}
+
+static double mean(const abt_path *p, double sum)
+{
+    return abt_sum_of(p->run->space.comm, sum) / p->inequalities;
+}
+
+/* s z of inequality j, after the share alpha of a direction. */
+static double product(const abt_path *p, const abt_path_vector *d, double alpha, int64_t j)
+{
+    return (p->point.s[j] + alpha * d->s[j]) * (p->point.z[j] + alpha * d->z[j]);
+}
+
+static double gap_after(const abt_path *p, const abt_path_vector *d, double alpha)
+{
+    double sum = 0;
+    for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
+        sum += product(p, d, alpha, j);
+    return mean(p, sum);
+}
+
+/* The step along d at which a slack or a multiplier reaches zero. */
+static double room(const abt_path *p, const abt_path_vector *d)
+{
+    double fastest = 0;
+    for (int64_t j = 0; j < p->run->bounds.inequalities; j++) {
+        double rate = MAX(-d->s[j] / p->point.s[j], -d->z[j] / p->point.z[j]);
+        fastest = MAX(fastest, rate);
+    }
+    return 1 / abt_max_of(p->run->space.comm, fastest);
+}
+
+/* Newton's direction for z ds + s dz = aim, ds = J dx + miss and A dx + G'nu - J'dz = r. */
+static abut_status solve(abt_path *p, abt_path_vector *d)
+{
+    const abt_bounds *bounds = &p->run->bounds;
+    const double *x = p->point.x, *s = p->point.s, *z = p->point.z;
+    for (int64_t j = 0; j < bounds->inequalities; j++)
+        d->z[j] = (p->aim[j] - z[j] * p->miss[j]) / s[j];
+    bounds->kind->add_forces(bounds, x, d->z, p->r);
+    TRY(abt_newton_solve(&p->newton, p->r, error_share * p->gap, d->x));
+    bounds->kind->slopes(bounds, x, d->x, d->s);
+    for (int64_t j = 0; j < bounds->inequalities; j++) {
+        d->s[j] += p->miss[j];
+        d->z[j] = (p->aim[j] - z[j] * d->s[j]) / s[j];
+    }
+    return ABUT_OK;
+}
+
+/* The direction to s z = 0, with no residual left. */
+static abut_status predict(abt_path *p)
+{
+    abt_run *run = p->run;
+    const abt_bounds *bounds = &run->bounds;
+    const double *x = p->point.x, *s = p->point.s, *z = p->point.z;
+    ZERO(p->newton.d, run->space.n);
+    bounds->kind->add_stiffness(bounds, x, s, z, p->newton.d);
+    TRY(abt_newton_update(&p->newton));
+
+    TRY(abt_run_gradient(run, x, p->work));
+    ZERO(p->r, run->space.n);
+    bounds->kind->add_forces(bounds, x, z, p->r);
+    abt_axpy(&run->space, -1, p->r, p->work);
+    abt_equalities_add(run->equalities, 1, p->mu, p->work);
+    TRY(abt_newton_balance(&p->newton, p->work, p->mu));
+    abt_combine(&run->space, -1, p->work, 0, p->work, p->r); /* -(Ax - b + G'mu - J'z) */
+    bounds->kind->slacks(bounds, x, p->miss);
+    for (int64_t j = 0; j < bounds->inequalities; j++) {
+        p->miss[j] -= s[j];
+        p->aim[j] = -s[j] * z[j];
+    }
+    return solve(p, &p->step);
+}
+
+/* The direction that changes s z by `aim`, and no residual. */
+static abut_status correct(abt_path *p)
+{
+    ZERO(p->r, p->run->space.n);
+    ZERO(p->miss, p->run->bounds.inequalities);
+    return solve(p, &p->trial);
+}
+
+/* Turns the predictor towards s z = sigma gap, and makes up for its term of second order. */
+static abut_status center(abt_path *p, double *sigma)
+{
+    double alpha = fmin(room(p, &p->step), 1);
+    *sigma = abt_clip(pow(gap_after(p, &p->step, alpha) / p->gap, 3), least_sigma, most_sigma);
+    for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
+        p->aim[j] = *sigma * (p->gap - p->point.s[j] * p->point.z[j]) - p->step.s[j] * p->step.z[j];
+    TRY(correct(p));
+    combine(p, 1 - *sigma, &p->step, 1, &p->trial, &p->step);
+    return ABUT_OK;
+}
+
+/* Aims at a longer step, and moves the products that would stray there back towards the goal. */
+static abut_status lengthen(abt_path *p, double goal, bool *longer)
+{
+    double alpha = room(p, &p->step), wanted = fmin(growth * alpha + reach, 1);
+    *longer = false;
+    if (alpha >= long_enough)
+        return ABUT_OK;
+    for (int64_t j = 0; j < p->run->bounds.inequalities; j++) {
+        double there = product(p, &p->step, wanted, j);
+        p->aim[j] = fmax(abt_clip(there, goal / spread, goal * spread) - there, -goal * spread);
+    }
+    TRY(correct(p));
+    combine(p, 1, &p->step, 1, &p->trial, &p->trial);
+    *longer = room(p, &p->trial) > 1.01 * alpha;
+    if (*longer) {
+        abt_path_vector shorter = p->step;
+        p->step = p->trial;
+        p->trial = shorter;
+    }
+    return ABUT_OK;
+}
+
+/* Tapia's indicator, which needs no scale. */
+static void mark_binding(abt_path *p)
+{
+    int64_t changes = 0;
+    for (int64_t j = 0; j < p->run->bounds.inequalities; j++) {
+        uint8_t binds = p->step.s[j] / p->point.s[j] < p->step.z[j] / p->point.z[j];
+        changes += binds != p->binds[j];
+        p->binds[j] = binds;
+    }
+    p->changes = (int64_t)abt_sum_of(p->run->space.comm, (double)changes);
+}
+
+abut_status abt_path_step(abt_path *path)
+{
+    abt_path *p = path;
+    double sigma;
+    TRY(predict(p));
+    mark_binding(p);
+    TRY(center(p, &sigma));
+    bool longer = abt_preconditioner_is_exact(&p->run->preconditioner);
+    for (int k = 0; k < most_correctors && longer; k++)
+        TRY(lengthen(p, sigma * p->gap, &longer));
+    p->alpha = fmin(to_boundary * room(p, &p->step), 1);
+    p->gap = gap_after(p, &p->step, p->alpha);
+    p->infeasibility *= 1 - p->alpha * (1 - sigma);
+    combine(p, 1, &p->point, p->alpha, &p->step, &p->point);
+    return abt_comm_status(p->run->space.comm);
+}
+
+double abt_path_left(const abt_path *path)
+{
+    return fmax(path->gap / path->first_gap, path->infeasibility);
+}
+
+/* Minimises with a spring of one unit for each inequality, from the point of the set nearest to 0.
+ * Leaves the springs' stretch in step.x, and their units in `aim`. */
+static abut_status solve_on_springs(abt_path *p)
+{
+    abt_run *run = p->run;
+    const abt_bounds *bounds = &run->bounds;
+    double *anchor = p->trial.x, *d = p->newton.d;
+    ZERO(anchor, run->space.n);
+    bounds->kind->clip(bounds, anchor);
+    bounds->kind->sample(bounds, run->preconditioner.unit, p->aim);
+    for (int64_t j = 0; j < bounds->inequalities; j++)
+        p->point.s[j] = 1;
+    ZERO(d, run->space.n);
+    bounds->kind->add_stiffness(bounds, anchor, p->point.s, p->aim, d);
+    TRY(abt_run_gradient(run, run->x, p->r));
+    for (int64_t i = 0; i < run->space.n; i++)
+        p->r[i] = -p->r[i] - d[i] * (run->x[i] - anchor[i]);
+    TRY(abt_newton_update(&p->newton));
+    TRY(abt_newton_solve(&p->newton, p->r, 0, p->point.x));
+    abt_axpy(&run->space, 1, run->x, p->point.x);
+    abt_combine(&run->space, 1, p->point.x, -1, anchor, p->step.x);
+    return ABUT_OK;
+}
+
+/* The springs give c(x) and z. Both are shifted well clear of zero. */
+static void shift_inward(abt_path *p)
+{
+    const abt_bounds *bounds = &p->run->bounds;
+    double *s = p->point.s, *z = p->point.z, *unit = p->aim, *stretch = p->miss;
+    bounds->kind->slacks(bounds, p->point.x, s);
+    bounds->kind->slopes(bounds, p->point.x, p->step.x, stretch);
+    double sum = 0, inverses = 0;
+    for (int64_t j = 0; j < bounds->inequalities; j++)
+        sum += sqrt(unit[j]) * fabs(stretch[j]);
+    double size = mean(p, sum);
+    for (int64_t j = 0; j < bounds->inequalities; j++) {
+        s[j] = fmax(s[j], 0) + slack_shift * size / sqrt(unit[j]);
+        z[j] = fmax(-unit[j] * stretch[j], 0) + multiplier_shift * size * sqrt(unit[j]);
+        inverses += 1 / (s[j] * z[j]);
+    }
+    double most = widest_start / mean(p, inverses);
+    for (int64_t j = 0; j < bounds->inequalities; j++)
+        z[j] = fmin(z[j], most / s[j]);
+}
+
+abut_status abt_path_start(abt_run *run, abt_path *path)
+{
+    abt_path *p = path;
+    int64_t count = run->bounds.inequalities;
+    *p = (abt_path){
+        .run = run, .inequalities = abt_sum_of(run->space.comm, (double)count), .infeasibility = 1};
+    TRY(abt_newton_create(run, &p->newton));
+    TRY(new_vector(run, &p->point));
+    TRY(new_vector(run, &p->step));
+    TRY(new_vector(run, &p->trial));
+    NEW_ZERO(run->pool, p->mu, run->equalities->m);
+    NEW(run->pool, p->r, run->space.n);
+    NEW(run->pool, p->work, run->space.n);
+    NEW(run->pool, p->miss, count);
+    NEW(run->pool, p->aim, count);
+    NEW_ZERO(run->pool, p->binds, count);
+    TRY(solve_on_springs(p));
+    shift_inward(p);
+    p->gap = p->first_gap = gap_after(p, &p->point, 0);
+    return abt_comm_status(run->space.comm);
+}

@@ -14,14 +14,18 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from PIL import Image
+
+Indices = NDArray[np.int64]
+Reals = NDArray[np.float64]
 
 # The sides of VTK's tet10, corners first, and the four triangles that draw one.
 SIDES = [[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [0, 3, 2, 7, 9, 6], [1, 2, 3, 5, 9, 8]]
 FACETS = [[0, 3, 5], [1, 4, 3], [2, 5, 4], [3, 4, 5]]
 
 
-def skin(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def skin(cells: Indices) -> tuple[Indices, Indices]:
     """The outer triangles, and the cell behind each."""
     sides = cells[:, SIDES].reshape(-1, 6)
     corners = np.sort(sides[:, :3])
@@ -30,7 +34,7 @@ def skin(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return sides[outer][:, FACETS].reshape(-1, 3), np.repeat(outer // 4, 4)
 
 
-def draw_solid(axes: plt.Axes, triangles: np.ndarray, colours: np.ndarray) -> None:
+def draw_solid(axes: plt.Axes, triangles: Reals, colours: Reals) -> None:
     """Paints the triangles that face the eye, from the back to the front."""
     middles = (triangles + np.roll(triangles, -1, axis=1)) / 2  # smaller ones sort better
     triangles = np.hstack([triangles, middles])[:, FACETS].reshape(-1, 3, 3)

@@ -75,7 +75,8 @@ def add_abut(bench: Bench, label: str, runs: dict[str, list[Run]]) -> None:
         rates = {"Factorisation, GFlop/s": f"{flops / 1e9:.0f}"}
         rates["Iterations, GB/s"] = f"{traffic / 1e9:.0f}"
         pace = 1e9 * middle(ours, "seconds_assembly") / first["unknowns"]
-        bench.add("abut's rates", {"Problem": label, "Assembly, ns per unknown": f"{pace:.0f}"} | rates)
+        row = {"Problem": label, "Assembly, ns per unknown": f"{pace:.0f}"}
+        bench.add("abut's rates", row | rates)
 
 
 def add_peers(bench: Bench, label: str, runs: dict[str, list[Run]], chosen: dict) -> None:

@@ -196,10 +196,14 @@ class Contact(DriverTest):
     def test_curved_bodies_of_outside_meshes_rest_in_balance(self):
         """Only the contact carries the upper body's weight, which is its measure."""
         for name, pair, top, upper, bottom, lower_measure in [
-            ("contact2d_plane_circle", "secondary_candidates,primary_candidates", "secondary_fixed=x", "secondary=0,-1", "primary_fixed=x,y", 1),
-            ("contact3d_plane_sphere", "secondary_candidates,primary_candidates", "secondary_fixed=x,z", "secondary=0,-1,0", "primary_fixed=x,y,z", 2),
-            ("hertz_3D", "contact_surface,rigid_surface", "top_surface=x,z", "top_body=0,-1,0", "bottom_body=x,y,z", 0.29837873475),
-            ("press_2d", "contact_top,contact_bottom", "top=x", "top_body=0,-1", "bottom=x,y", 0.14995),
+            ("contact2d_plane_circle", "secondary_candidates,primary_candidates",
+             "secondary_fixed=x", "secondary=0,-1", "primary_fixed=x,y", 1),
+            ("contact3d_plane_sphere", "secondary_candidates,primary_candidates",
+             "secondary_fixed=x,z", "secondary=0,-1,0", "primary_fixed=x,y,z", 2),
+            ("hertz_3D", "contact_surface,rigid_surface", "top_surface=x,z",
+             "top_body=0,-1,0", "bottom_body=x,y,z", 0.29837873475),
+            ("press_2d", "contact_top,contact_bottom", "top=x",
+             "top_body=0,-1", "bottom=x,y", 0.14995),
         ]:  # fmt: skip
             mesh = f"{DATA}/msh/akantu_{name}.msh"
             weight = run("contact --check", mesh)["measure"] - lower_measure

@@ -19,7 +19,7 @@ test_env = {
 unit_tests = {} # name: the sources of a cmocka program
 script_tests = {} # name: a Python file of unittest cases, which may run the drivers
 foreach folder : ['core', 'linalg', 'qp', 'mesh', 'problem', 'fem', 'decomposition', 'dual',
-                  'solver', 'io', 'examples', 'validation', 'project']
+                  'solver', 'io', 'examples', 'assemblies', 'validation', 'project']
   subdir(folder)
 endforeach
 if mpi_dep.found()

@@ -1,5 +1,6 @@
 #include "core/parallel.h"
 
+#include <limits.h>
 #include <omp.h>
 
 #include "core/context.h"
@@ -10,9 +11,14 @@ int abt_threads(const abut_context *context)
 }
 
 /* No team is nested in another, be it ours or the host's. */
+int abt_team(const abut_context *context)
+{
+    return omp_in_parallel() ? 1 : abt_threads(context);
+}
+
 static int team_size(const abut_context *context, int64_t count)
 {
-    return omp_in_parallel() || count < 2 ? 1 : abt_threads(context);
+    return count < 2 ? 1 : abt_team(context);
 }
 
 static abut_status run(int threads, int64_t count, abt_task task, void *data)
@@ -35,10 +41,15 @@ static abut_status run(int threads, int64_t count, abt_task task, void *data)
 
 abut_status abt_parallel(abut_context *context, int64_t count, abt_task task, void *data)
 {
+    return abt_parallel_within(context, INT_MAX, count, task, data);
+}
+
+abut_status abt_parallel_within(abut_context *context, int most, int64_t count, abt_task task,
+                                void *data)
+{
     bool host_allocates = context->allocate != NULL; /* any task may allocate */
-    if (host_allocates)
-        return abt_parallel_callbacks(context, count, task, data);
-    return run(team_size(context, count), count, task, data);
+    int team = host_allocates && context->options.serial_callbacks ? 1 : team_size(context, count);
+    return run(MIN(team, most), count, task, data);
 }
 
 abut_status abt_parallel_callbacks(abut_context *context, int64_t count, abt_task task, void *data)

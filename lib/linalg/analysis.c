@@ -1,7 +1,7 @@
+/* The order of elimination, and the matrix listed by it. */
 #include "linalg/analysis.h"
 
 #include "core/sorting.h"
-#include "linalg/dissection.h"
 #include "linalg/tiles.h"
 
 enum {
@@ -88,46 +88,15 @@ static abut_status compress(abt_pool *pool, abt_graph *g, int32_t *first)
     return ABUT_OK;
 }
 
-/* Makes each of the dissection's fronts one front for its positive pivots and, as the parent of
- * that, one for its negative ones. Vertex v is the nodes node[first[v]] onwards. */
-static abut_status list_fronts(abt_pool *scratch, const abt_dissection *tree, const abt_graph *g,
-                               const int32_t *node, const int32_t *first, const uint8_t *role,
-                               abt_analysis *s, int32_t *depth)
+/* Orders the interior nodes; the tree names nodes of the matrix. */
+static abut_status dissect_interior(abt_pool *pool, const abt_blocks *a, const uint8_t *role,
+                                    const double *coordinates, abt_dissection *tree)
 {
-    int32_t *level, *origin;
-    NEW(scratch, level, (int64_t)tree->count + 2);
-    NEW(scratch, origin, 2 * (int64_t)tree->count);
-    for (int32_t f = 0; f < 2 * tree->count; f++) {
-        abt_supernode *front = &s->fronts[s->count];
-        *front = (abt_supernode){.first = s->interior, .negative = f % 2};
-        for (int32_t k = tree->first[f / 2]; k < tree->first[f / 2 + 1]; k++)
-            for (int32_t v = tree->order[k], i = 0; i < (first ? g->weight[v] : 1); i++)
-                if (has_role(role, node[first ? first[v] + i : v], ABT_NODE_NEGATIVE) ==
-                    front->negative)
-                    s->order[s->interior++] = node[first ? first[v] + i : v];
-        front->pivots = s->interior - front->first;
-        origin[s->count] = f / 2;
-        s->count += front->pivots > 0;
-    }
-    s->fronts[s->count] = (abt_supernode){.first = s->interior};
-    level[0] = 0; /* the depth of the lowest front made of the ancestor at each depth */
-    for (int32_t f = s->count - 1; f >= 0; f--) {
-        int32_t old = tree->depth[origin[f]];
-        bool second = f + 1 < s->count && origin[f + 1] == origin[f];
-        depth[f] = level[old] = level[second ? old : old - 1] + 1;
-    }
-    return ABUT_OK;
-}
-
-/* Fills the order of the interior, and each front's pivots and depth. */
-static abut_status order_interior(abt_pool *pool, abt_pool *scratch, const abt_blocks *a,
-                                  const uint8_t *role, const double *coordinates, abt_analysis *s,
-                                  int32_t **depth)
-{
+    SCRATCH(scratch, pool->context);
     abt_graph g;
     int32_t *node, *first = NULL;
-    NEW(scratch, node, a->nodes);
-    TRY(interior_graph(scratch, a, role, &g, node));
+    NEW(&scratch, node, a->nodes);
+    TRY(interior_graph(&scratch, a, role, &g, node));
     bool indefinite = role && memchr(role, ABT_NODE_NEGATIVE, (size_t)a->nodes);
     /* METIS cuts best, but slowly and on one thread at a time: subdomains, which have roles and
      * come by the thousand, use it only when large. */
@@ -137,19 +106,56 @@ static abut_status order_interior(abt_pool *pool, abt_pool *scratch, const abt_b
                                                              : 2000};
     if (coordinates) {
         double *x;
-        NEW(scratch, x, 3 * (int64_t)g.count);
+        NEW(&scratch, x, 3 * (int64_t)g.count);
         for (int64_t v = 0; v < g.count; v++)
             memcpy(x + 3 * v, coordinates + 3 * (int64_t)node[v], 3 * sizeof *x);
         rule.coordinates = x;
     } else {
-        NEW(scratch, first, g.count);
-        TRY(compress(scratch, &g, first));
+        NEW(&scratch, first, g.count);
+        TRY(compress(&scratch, &g, first));
     }
-    abt_dissection tree;
-    TRY(abt_dissect(scratch, &g, &rule, &tree));
-    NEW(pool, s->fronts, (indefinite ? 2 : 1) * (int64_t)tree.count + 1);
-    NEW(scratch, *depth, 2 * (int64_t)tree.count);
-    return list_fronts(scratch, &tree, &g, node, first, role, s, *depth);
+    TRY(abt_dissect(pool, &g, &rule, tree));
+    const int32_t *vertex = tree->order;
+    NEW(pool, tree->order, a->nodes);
+    for (int32_t f = 0, k = 0, at = 0; f < tree->count; tree->first[++f] = at)
+        for (; k < tree->first[f + 1]; k++)
+            for (int32_t v = vertex[k], i = 0; i < (first ? g.weight[v] : 1); i++)
+                tree->order[at++] = node[first ? first[v] + i : v];
+    return ABUT_OK;
+}
+
+/* Takes over the tree's fronts, each with its negative pivots at the end. An empty one is left
+ * out, unless it is a root. */
+static abut_status list_fronts(abt_pool *pool, const abt_dissection *tree, const uint8_t *role,
+                               abt_analysis *s)
+{
+    SCRATCH(scratch, pool->context);
+    int32_t *depth, *path, above = 0;
+    NEW(&scratch, depth, tree->count);
+    NEW(&scratch, path, tree->count);
+    NEW(pool, s->fronts, (int64_t)tree->count + 1);
+    for (int32_t f = tree->count - 1; f >= 0; f--) {
+        while (above > 0 && tree->depth[path[above - 1]] >= tree->depth[f])
+            above--;
+        bool kept = above == 0 || tree->first[f] < tree->first[f + 1];
+        depth[f] = kept ? above + 1 : 0;
+        if (kept)
+            path[above++] = f;
+    }
+    for (int32_t f = 0; f < tree->count; f++) {
+        abt_supernode front = {.first = s->interior, .clique = -1, .depth = depth[f]};
+        for (int negative = 0; negative < 2; negative++)
+            for (int32_t k = tree->first[f]; k < tree->first[f + 1]; k++)
+                if (has_role(role, tree->order[k], ABT_NODE_NEGATIVE) == negative) {
+                    s->order[s->interior++] = tree->order[k];
+                    front.negative += negative;
+                }
+        front.pivots = s->interior - front.first;
+        if (depth[f] > 0)
+            s->fronts[s->count++] = front;
+    }
+    s->fronts[s->count] = (abt_supernode){.first = s->interior, .clique = -1};
+    return ABUT_OK;
 }
 
 /* Boundary nodes go in the order the elimination first reaches them, so that a front's rows lie
@@ -210,109 +216,90 @@ static abut_status link_blocks(abt_pool *pool, const abt_blocks *a, const int32_
     return ABUT_OK;
 }
 
-/* A front's rows are the later nodes that its own blocks, or its children's rows, name. */
-static abut_status find_rows(abt_pool *pool, abt_analysis *s, abt_supernode *front, uint64_t *bits,
-                             int64_t *capacity)
+/* Sorts each clique's rows, and hangs it on the front that eliminates the first of them. */
+static abut_status place_cliques(abt_pool *pool, const abt_clique *cliques, const int32_t *place,
+                                 abt_analysis *s)
 {
-    int32_t end = front->first + front->pivots, all = s->interior + s->boundary;
-    for (int64_t k = s->link_start[front->first]; k < s->link_start[end]; k++)
-        bits[s->links[k].row >> 6] |= (uint64_t)(s->links[k].row >= end) << (s->links[k].row & 63);
-    for (int32_t c = front->child; c >= 0; c = s->fronts[c].sibling)
-        for (int32_t k = 0; k < s->fronts[c].rows; k++) {
-            int32_t row = s->rows[s->fronts[c].row_start + k];
-            bits[row >> 6] |= (uint64_t)(row >= end) << (row & 63);
+    SCRATCH(scratch, pool->context);
+    int32_t *front_of;
+    NEW(&scratch, front_of, s->interior);
+    for (int32_t f = 0; f < s->count; f++)
+        for (int32_t k = 0; k < s->fronts[f].pivots; k++)
+            front_of[s->fronts[f].first + k] = f;
+    int64_t room = 0;
+    for (int32_t k = 0; k < s->clique_count; k++)
+        room += cliques[k].size;
+    NEW(pool, s->cliques, s->clique_count);
+    NEW(pool, s->clique_rows, room);
+    for (int32_t k = 0; k < s->clique_count; k++) {
+        abt_placed_clique c = {0, -1, s->clique_row_count, s->clique_size};
+        int32_t *rows = s->clique_rows + c.row_start;
+        for (int32_t i = 0; i < cliques[k].size; i++)
+            if (cliques[k].unknown[i] >= 0)
+                rows[c.size++] = place[cliques[k].unknown[i]];
+        abt_sort_indices(c.size, rows);
+        if (c.size > 0) {
+            c.next = s->fronts[front_of[rows[0]]].clique;
+            s->fronts[front_of[rows[0]]].clique = k;
         }
-    for (int32_t row = end; front == s->fronts + s->count && row < all; row++)
-        bits[row >> 6] |= (uint64_t)1 << (row & 63);
-    GROW(pool, s->rows, *capacity, front->row_start + all - end);
-    for (int32_t word = end >> 6; word <= all >> 6; word++)
-        for (; bits[word]; bits[word] &= bits[word] - 1) {
-            int32_t row = 64 * word + __builtin_ctzll(bits[word]);
-            s->rows[front->row_start + front->rows++] = row;
-            front->inner += row < s->interior;
-        }
+        s->cliques[k] = c;
+        s->clique_row_count += c.size;
+        s->clique_size += abt_triangle_size(c.size);
+    }
     return ABUT_OK;
 }
 
-/* Updates wait on two stacks, by the parity of their depth: a front then builds its own on one
- * while its children's lie on top of the other, and none is ever moved. */
-static abut_status lay_out(abt_pool *pool, abt_pool *scratch, abt_analysis *s, const int32_t *depth)
+static abut_status check_size(abut_context *context, const abt_blocks *a)
 {
-    uint64_t *bits;
-    int32_t *waiting, waiters = 0;
-    int64_t top[2] = {0}, peak[2] = {0}, capacity = 4 * (int64_t)s->nodes, rows = 0;
-    NEW_ZERO(scratch, bits, s->nodes / 64 + 1);
-    NEW(scratch, waiting, s->count);
-    NEW(scratch, s->rows, capacity);
-    for (int32_t f = 0; f <= s->count; f++) {
-        abt_supernode *front = &s->fronts[f];
-        int32_t level = f < s->count ? depth[f] : 0, *link = &front->child;
-        for (; waiters > 0 && depth[waiting[waiters - 1]] > level;
-             link = &s->fronts[*link].sibling) {
-            *link = waiting[--waiters];
-            top[~level & 1] = s->fronts[*link].update;
-        }
-        *link = -1;
-        front->row_start = rows;
-        TRY(find_rows(scratch, s, front, bits, &capacity));
-        rows += front->rows;
-        int32_t p = front->pivots * s->size, u = front->rows * s->size;
-        s->widest = MAX(s->widest, abt_padded(p) + abt_padded(u));
-        if (f == s->count)
-            break;
-        waiting[waiters++] = f;
-        front->factor = s->factor_size;
-        s->factor_size += abt_triangle_size(p) + (int64_t)p * abt_padded(front->inner * s->size);
-        s->panel_size = MAX(s->panel_size, abt_triangle_size(p) + (int64_t)p * abt_padded(u));
-        front->update = top[level & 1];
-        top[level & 1] += abt_triangle_size(u);
-        peak[level & 1] = MAX(peak[level & 1], top[level & 1]);
-    }
-    for (int32_t f = 0; f < s->count; f++)
-        s->fronts[f].update += depth[f] & 1 ? peak[0] : 0;
-    s->stack_size = peak[0] + peak[1];
-    const int32_t *found = s->rows;
-    NEW(pool, s->rows, rows);
-    COPY(s->rows, found, rows);
+    if (a->start[a->nodes] > INT32_MAX || (int64_t)a->nodes * a->size > INT32_MAX / 8)
+        return FAIL(context, ABUT_ERROR_UNSUPPORTED,
+                    "a matrix of %d nodes and %" PRId64 " blocks is too large for one factor",
+                    a->nodes, a->start[a->nodes]);
+    return ABUT_OK;
+}
+
+static abut_status follow(abt_pool *pool, const abt_blocks *a, const uint8_t *role,
+                          const abt_dissection *tree, bool gathers, int32_t count,
+                          const abt_clique *cliques, abt_analysis **analysis)
+{
+    SCRATCH(scratch, pool->context);
+    abt_analysis *s;
+    int32_t *place;
+    TRY(check_size(pool->context, a));
+    NEW(pool, s, 1);
+    *s = (abt_analysis){.nodes = a->nodes, .size = a->size, .clique_count = count};
+    NEW(pool, s->order, a->nodes);
+    NEW(&scratch, place, a->nodes);
+    TRY(list_fronts(pool, tree, role, s));
+    TRY(order_boundary(&scratch, a, role, s, place));
+    s->gathers = gathers && s->boundary > 0;
+    TRY(link_blocks(pool, a, place, s));
+    if (count > 0)
+        TRY(place_cliques(pool, cliques, place, s));
+    TRY(abt_lay_out(pool, s));
+    *analysis = s;
     return ABUT_OK;
 }
 
 abut_status abt_analyse(abt_pool *pool, const abt_blocks *a, const uint8_t *role,
                         const double *coordinates, abt_analysis **analysis)
 {
-    if (a->start[a->nodes] > INT32_MAX || (int64_t)a->nodes * a->size > INT32_MAX / 8)
-        return FAIL(pool->context, ABUT_ERROR_UNSUPPORTED,
-                    "a matrix of %d nodes and %" PRId64 " blocks is too large for one factor",
-                    a->nodes, a->start[a->nodes]);
     SCRATCH(scratch, pool->context);
-    abt_analysis *s;
-    int32_t *depth, *place;
-    NEW_ZERO(pool, s, 1);
-    s->nodes = a->nodes;
-    s->size = a->size;
-    NEW(pool, s->order, a->nodes);
-    NEW(&scratch, place, a->nodes);
-    TRY(order_interior(pool, &scratch, a, role, coordinates, s, &depth));
-    TRY(order_boundary(&scratch, a, role, s, place));
-    TRY(link_blocks(pool, a, place, s));
-    TRY(lay_out(pool, &scratch, s, depth));
-    *analysis = s;
-    return ABUT_OK;
+    abt_dissection tree;
+    TRY(check_size(pool->context, a));
+    TRY(dissect_interior(&scratch, a, role, coordinates, &tree));
+    return follow(pool, a, role, &tree, true, 0, NULL, analysis);
 }
 
-int32_t abt_analysis_boundary(const abt_analysis *analysis, const int32_t **nodes)
+abut_status abt_analyse_along(abt_pool *pool, const abt_blocks *a, const uint8_t *role,
+                              const abt_dissection *tree, abt_analysis **analysis)
 {
-    *nodes = analysis->order + analysis->interior;
-    return analysis->boundary;
+    return follow(pool, a, role, tree, false, 0, NULL, analysis);
 }
 
-double abt_analysis_flops(const abt_analysis *analysis)
+abut_status abt_analyse_cliques(abt_pool *pool, const abt_blocks *a, const uint8_t *role,
+                                const abt_dissection *tree, int32_t count,
+                                const abt_clique *cliques, abt_analysis **analysis)
 {
-    double flops = 0;
-    for (int32_t f = 0; f < analysis->count; f++) {
-        double p = analysis->fronts[f].pivots * analysis->size,
-               u = analysis->fronts[f].rows * analysis->size;
-        flops += p * (p * p / 3 + p * u + u * u);
-    }
-    return flops;
+    return follow(pool, a, role, tree, false, count, cliques, analysis);
 }

@@ -1,94 +1,137 @@
-/* A large front: unpacked to columns, and factorised by blocks on BLAS. */
-#include <cblas.h>
+/* The factorisation of one front. */
+#include "linalg/front.h"
 
-#include "linalg/process.h"
-#include "linalg/tiles.h"
+#include "core/parallel.h"
 
 enum {
-    BLOCK = 96
+    SMALL_ORDER = 240, /* such a front fits the second-level cache, and is too quick to share out */
+    BAND = 48,         /* the rows of a task: whole tiles, and whole groups of every kernel set */
+    PANEL = 2 * BAND,  /* the pivots between two meetings of the threads */
+    SPAN = 192         /* the columns of a window of the update, which then stays in that cache */
 };
 
-/* Column after column, with `rows` rows: the pivot columns of the whole front. */
 typedef struct {
-    double *a;
-    int32_t rows;
-} panel;
+    const abt_kernels *kernels;
+    const abt_front *f;
+    int32_t count;
+    const abt_addend *addends;
+    int32_t left; /* the panel's first column */
+} front_job;
 
-static double *entry(panel columns, int32_t i, int32_t j)
+static int32_t order_of(const abt_front *f)
 {
-    return columns.a + (int64_t)j * columns.rows + i;
+    return abt_padded(f->p) + abt_padded(f->u);
 }
 
-static void move(double *tile, double *column, bool to_tiles)
+/* How many of an addend's rows go before this row of the front. */
+static int32_t rows_before(const abt_addend *a, int32_t row)
 {
-    *(to_tiles ? tile : column) = *(to_tiles ? column : tile);
+    int32_t low = 0;
+    if (a->size == 0 || row <= a->to[0])
+        return 0;
+    if (row > a->to[a->size - 1])
+        return a->size;
+    for (int32_t n = a->size; n > 1; n -= n / 2)
+        low += a->to[low + n / 2] < row ? n / 2 : 0;
+    return low + 1;
 }
 
-/* Between a triangle of order n and the diagonal block of the panel that starts at `first`. */
-static void move_triangle(double *tiles, int32_t n, panel columns, int32_t first, bool to_tiles)
+/* Adds what the addends have in a window of the front. */
+static void add_all(const front_job *job, abt_window w)
 {
-    for (int32_t top = 0; top < n; top += 8)
-        for (int32_t j = 0; j < MIN(n, top + 8); j++)
-            for (int32_t i = MAX(top, j); i < MIN(n, top + 8); i++)
-                move(tiles + abt_in_triangle(i, j), entry(columns, first + i, first + j), to_tiles);
-}
-
-static void move_front(const abt_front *f, panel columns, bool to_tiles)
-{
-    move_triangle(f->pivots, f->p, columns, 0, to_tiles);
-    for (int32_t top = 0; top < f->u; top += 8)
-        for (int32_t j = 0; j < f->p; j++)
-            for (int32_t i = top; i < MIN(f->u, top + 8); i++)
-                move(f->below + abt_in_rectangle(f->p, i, j), entry(columns, f->p + i, j),
-                     to_tiles);
-}
-
-/* Columns j .. j + n. The diagonal block goes through the kernel, which can skip a pivot. */
-static void factor_block(const abt_kernels *kernels, const abt_front *f, panel columns, int32_t j,
-                         double threshold, double *tiles)
-{
-    int32_t n = MIN(BLOCK, f->p - j), m = columns.rows, rest = m - j - n;
-    double *reciprocal = f->reciprocal + j, *diagonal = entry(columns, j, j);
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, n, j, -1, columns.a + j, m, 1, diagonal,
-                m);
-    cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, rest, n, j, -1, columns.a + j + n, m,
-                columns.a + j, m, 1, diagonal + n, m);
-    ZERO(tiles, abt_triangle_size(n));
-    move_triangle(tiles, n, columns, j, true);
-    kernels->factor(&(abt_front){.p = n, .pivots = tiles, .reciprocal = reciprocal}, threshold);
-    move_triangle(tiles, n, columns, j, false);
-    for (int32_t c = 0; c < n; c++)
-        if (reciprocal[c] == 0)
-            *entry(columns, j + c, j + c) = 1;
-    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, rest, n, 1,
-                diagonal, m, diagonal + n, m);
-    for (int32_t c = 0; c < n; c++)
-        if (reciprocal[c] == 0)
-            ZERO(entry(columns, j + c, j + c), m - j - c);
-}
-
-abut_status abt_front_factor(abut_context *context, const abt_kernels *kernels, const abt_front *f,
-                             double threshold)
-{
-    if (f->p + f->u <= kernels->largest || f->p < 16) { /* a thin front is all copying */
-        kernels->factor(f, threshold);
-        return ABUT_OK;
+    for (const abt_addend *a = job->addends; a < job->addends + job->count; a++) {
+        int32_t top = rows_before(a, w.top), bottom = rows_before(a, w.bottom);
+        if (top < bottom)
+            job->kernels->extend_add(
+                job->f, a,
+                (abt_window){top, bottom, rows_before(a, w.left), rows_before(a, w.right)});
     }
-    SCRATCH(scratch, context);
-    panel columns = {.rows = f->p + f->u}, update = {.rows = MAX(1, f->u)};
-    double *tiles;
-    NEW(&scratch, columns.a, (int64_t)columns.rows * f->p);
-    NEW(&scratch, update.a, (int64_t)f->u * f->u);
-    NEW(&scratch, tiles, abt_triangle_size(BLOCK));
-    move_front(f, columns, false);
-    int begun = abt_blas_begin();
-    for (int32_t j = 0; j < f->p; j += BLOCK)
-        factor_block(kernels, f, columns, j, threshold, tiles);
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, f->u, f->p, -1, columns.a + f->p,
-                columns.rows, 0, update.a, update.rows);
-    abt_blas_end(begun);
-    move_front(f, columns, true);
-    ZERO(f->update, abt_triangle_size(f->u));
-    move_triangle(f->update, f->u, update, 0, true);
-    return ABUT_OK;
+}
+
+static void assemble_rows(void *data, int64_t begin, int64_t end)
+{
+    const front_job *job = data;
+    const abt_front *f = job->f;
+    int32_t top = (int32_t)begin, bottom = (int32_t)end;
+    int32_t turn = MAX(top, MIN(bottom, abt_padded(f->p)));
+    if (top < turn)
+        ZERO(abt_front_row(f, top), abt_triangle_size(turn) - abt_triangle_size(top));
+    if (turn < bottom)
+        ZERO(abt_front_row(f, turn), (int64_t)(bottom - turn) * f->p);
+    add_all(job, (abt_window){top, bottom, 0, f->p});
+}
+
+void abt_front_assemble(const abt_engine *e, const abt_front *f, int32_t count,
+                        const abt_addend *addends)
+{
+    front_job job = {e->kernels, f, count, addends, 0};
+    if (order_of(f) <= SMALL_ORDER)
+        assemble_rows(&job, 0, order_of(f));
+    else if (f->p > 0)
+        abt_for(e->context, order_of(f), BAND, assemble_rows, &job);
+}
+
+static void factor_diagonal(const front_job *job, int32_t left)
+{
+    int32_t right = MIN(job->f->p, left + PANEL);
+    job->kernels->eliminate(job->f, (abt_window){left, abt_padded(right), left, right});
+}
+
+/* One band of a panel, below its diagonal block. The first task takes all the rows of the next
+ * diagonal block and factorises that too, so that no thread waits for it. */
+static void eliminate_band(void *data, int64_t task, int64_t end)
+{
+    (void)end;
+    const front_job *job = data;
+    int32_t right = MIN(job->f->p, job->left + PANEL), first = abt_padded(right);
+    int32_t top = task == 0 ? first : first + PANEL + (int32_t)(task - 1) * BAND;
+    int32_t bottom = MIN(order_of(job->f), first + PANEL + (int32_t)task * BAND);
+    job->kernels->eliminate(job->f, (abt_window){top, bottom, job->left, right});
+    if (task == 0 && right < job->f->p)
+        factor_diagonal(job, right);
+}
+
+/* Left-looking, a panel at a time. */
+void abt_front_eliminate(const abt_engine *e, const abt_front *f)
+{
+    ZERO(f->reciprocal + f->p, abt_padded(f->p) - f->p);
+    if (order_of(f) <= SMALL_ORDER) {
+        e->kernels->eliminate(f, (abt_window){0, order_of(f), 0, f->p});
+        return;
+    }
+    front_job job = {.kernels = e->kernels, .f = f};
+    factor_diagonal(&job, 0);
+    for (; job.left < f->p; job.left += PANEL) {
+        int32_t rest = order_of(f) - abt_padded(MIN(f->p, job.left + PANEL)) - PANEL;
+        abt_for(e->context, 1 + (MAX(0, rest) + BAND - 1) / BAND, 1, eliminate_band, &job);
+    }
+}
+
+/* The addends follow the product into a window while that is still in cache. */
+static void update_window(const front_job *job, abt_window w)
+{
+    int32_t shift = abt_padded(job->f->p);
+    job->kernels->update(job->f, w);
+    add_all(job, (abt_window){shift + w.top, shift + w.bottom, shift + w.left, shift + w.right});
+}
+
+/* Tasks count from the bottom, so that the longest start first. */
+static void update_band(void *data, int64_t task, int64_t end)
+{
+    (void)end;
+    const front_job *job = data;
+    int32_t top = ((job->f->u - 1) / BAND - (int32_t)task) * BAND;
+    int32_t bottom = MIN(abt_padded(job->f->u), top + BAND);
+    for (int32_t left = 0; left < bottom; left += SPAN)
+        update_window(job, (abt_window){top, bottom, left, MIN(bottom, left + SPAN)});
+}
+
+void abt_front_update(const abt_engine *e, const abt_front *f, int32_t count,
+                      const abt_addend *addends)
+{
+    front_job job = {e->kernels, f, count, addends, 0};
+    if (order_of(f) <= SMALL_ORDER)
+        update_window(&job, (abt_window){0, abt_padded(f->u), 0, abt_padded(f->u)});
+    else
+        abt_for(e->context, (f->u + BAND - 1) / BAND, 1, update_band, &job);
 }

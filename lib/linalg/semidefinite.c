@@ -27,9 +27,10 @@ static void half_multiply(const operand *a, int32_t n, const double *x, double *
         abt_blocks_multiply(a->blocks, x, y);
         return;
     }
+    const abt_front whole = {.p = n, .pivots = (double *)a->tiles};
     ZERO(y, abt_padded(n));
     for (int32_t top = 0; top < n; top += 8) {
-        a->kernels->subtract(8, top, a->tiles + abt_in_triangle(top, 0), x, y + top);
+        a->kernels->subtract_rows(&whole, (abt_window){top, top + 8, 0, top}, x, y);
         for (int32_t i = top; i < MIN(n, top + 8); i++) {
             y[i] = a->tiles[abt_in_triangle(i, i)] * x[i] - 2 * y[i];
             for (int32_t j = top; j < i; j++)
@@ -138,15 +139,17 @@ abut_status abt_dense_inverse_create(abt_pool *pool, int32_t n, const double *ma
                                      const uint8_t *live, double noise, abt_dense_inverse *d)
 {
     SCRATCH(scratch, pool->context);
-    *d = (abt_dense_inverse){.kernels = abt_kernels_available(0), .n = n, .modes = {.n = n}};
+    *d = (abt_dense_inverse){.engine = abt_best_engine(pool->context), .n = n, .modes = {.n = n}};
     abt_modes *m = &d->modes;
     abt_front front = {.p = n};
     NEW(pool, d->factor, abt_triangle_size(n));
     NEW(pool, d->saved, 8 * abt_padded(n));
     NEW(&scratch, front.reciprocal, abt_padded(n));
     COPY(front.pivots = d->factor, matrix, abt_triangle_size(n));
-    TRY(abt_front_factor(pool->context, d->kernels, &front, ABT_SMALL_PIVOT));
-    d->kernels->invert(n, d->factor, front.reciprocal, d->saved);
+    for (int32_t i = 0; i < n; i++)
+        front.reciprocal[i] = ABT_SMALL_PIVOT;
+    abt_front_eliminate(&d->engine, &front);
+    d->engine.kernels->invert(n, d->factor, front.reciprocal, d->saved);
 
     int32_t *skipped;
     for (int32_t i = 0; i < n; i++)
@@ -163,12 +166,12 @@ abut_status abt_dense_inverse_create(abt_pool *pool, int32_t n, const double *ma
         for (int32_t i = 0; i < n; i++)
             m->modes[j * n + i] = matrix[abt_in_triangle(MAX(i, skipped[j]), MIN(i, skipped[j]))];
     move_rows(n, m->count, m->modes, rows, true);
-    d->kernels->solve_rows(m->count, n, d->factor, rows);
+    abt_solve_rows(&d->engine, m->count, n, d->factor, rows);
     move_rows(n, m->count, m->basis, rows, false);
-    TRY(find_modes(pool, m, &(operand){.kernels = d->kernels, .tiles = matrix}, noise));
+    TRY(find_modes(pool, m, &(operand){.kernels = d->engine.kernels, .tiles = matrix}, noise));
     if (n >= 96 && m->nullity == m->count) { /* a smaller one costs its calls, not its traffic */
         NEW(pool, d->single, abt_triangle_size(n));
-        d->kernels->narrow(n, matrix, d->single);
+        d->engine.kernels->narrow(n, matrix, d->single);
     }
     return ABUT_OK;
 }
@@ -176,12 +179,13 @@ abut_status abt_dense_inverse_create(abt_pool *pool, int32_t n, const double *ma
 void abt_dense_solve(const abt_dense_inverse *d, double *x, double *work)
 {
     int32_t size = abt_padded(d->n);
-    double *padded = work + 8 * size, *amounts = padded + size;
+    double *padded = work, *amounts = padded + size;
+    const abt_front front = {.p = d->n, .pivots = d->factor};
     measure_soft(&d->modes, x, amounts);
     COPY(padded, x, d->n);
     ZERO(padded + d->n, size - d->n);
-    d->kernels->forward(d->n, d->factor, padded);
-    d->kernels->backward(d->n, d->factor, padded, work);
+    abt_front_forward(&d->engine, &front, padded);
+    abt_front_backward(&d->engine, &front, padded);
     COPY(x, padded, d->n);
     add_soft(&d->modes, amounts, x);
 }
@@ -196,7 +200,7 @@ void abt_dense_multiply(const abt_dense_inverse *d, double *x, double *work)
     ZERO(padded + d->n, size - d->n);
     for (int64_t j = 0; j < m->count; j++)
         abt_axpy_local(d->n, -(amounts[j] = x[m->skipped[j]]), m->basis + j * d->n, padded);
-    d->kernels->multiply(d->n, d->factor, d->saved, padded, work);
+    d->engine.kernels->multiply(d->n, d->factor, d->saved, padded, work);
     for (int j = 0; j < m->count; j++)
         padded[m->skipped[j]] = 0;
     COPY(x, padded, d->n);
@@ -217,7 +221,7 @@ void abt_dense_multiply_roughly(const abt_dense_inverse *d, double *x, double *w
     double *padded = work + 8 * size, *product = padded + size;
     COPY(padded, x, d->n);
     ZERO(padded + d->n, size - d->n);
-    d->kernels->multiply_single(d->n, d->single, padded, product, work);
+    d->engine.kernels->multiply_single(d->n, d->single, padded, product, work);
     for (int32_t i = 0; i < d->n;
          i++) /* the shift outweighs the rounding, which could be negative */
         x[i] = product[i] + 2 * FLT_EPSILON * x[i];
@@ -235,7 +239,7 @@ abut_status abt_dense_solve_rows(abut_context *context, const abt_dense_inverse 
     for (int64_t k = 0; k < soft * count; k++)
         for (int64_t i = 0; i < d->n; i++)
             amounts[k] += modes[k / count * d->n + i] * rows[abt_in_rectangle(size, k % count, i)];
-    d->kernels->solve_rows(count, d->n, d->factor, rows);
+    abt_solve_rows(&d->engine, count, d->n, d->factor, rows);
     for (int64_t k = 0; k < soft * count; k++)
         for (int64_t i = 0; i < d->n; i++)
             rows[abt_in_rectangle(size, k % count, i)] += amounts[k] * modes[k / count * d->n + i];

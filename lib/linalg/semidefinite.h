@@ -8,7 +8,7 @@
 #define ABT_LINALG_SEMIDEFINITE_H
 
 #include "linalg/cholesky.h"
-#include "linalg/tiles.h"
+#include "linalg/front.h"
 
 /* Pivots of a matrix with a unit diagonal are skipped below this. */
 #define ABT_SMALL_PIVOT 1e-4
@@ -25,7 +25,7 @@ typedef struct {
 
 /* A dense matrix, as tiles, whose diagonal is at most 1. The factor stands in for the matrix. */
 typedef struct {
-    const abt_kernels *kernels;
+    abt_engine engine;
     int32_t n;
     double *factor, *saved;
     float *single; /* the matrix itself, if it is large and has no soft mode that this precision

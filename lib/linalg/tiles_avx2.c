@@ -16,7 +16,7 @@
 #define WIDTH 4
 #include "linalg/tiles_kernels.h"
 
-const abt_kernels abt_kernels_avx2 = {"avx2", 384, KERNELS};
+const abt_kernels abt_kernels_avx2 = {"avx2", KERNELS};
 
 #ifdef __clang__
 #pragma clang attribute pop

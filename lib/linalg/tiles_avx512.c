@@ -16,7 +16,7 @@
 #define WIDTH 8
 #include "linalg/tiles_kernels.h"
 
-const abt_kernels abt_kernels_avx512 = {"avx512", 4096, KERNELS};
+const abt_kernels abt_kernels_avx512 = {"avx512", KERNELS};
 
 #ifdef __clang__
 #pragma clang attribute pop

@@ -4,7 +4,7 @@
 #define WIDTH 4
 #include "linalg/tiles_kernels.h"
 
-static const abt_kernels portable = {"portable", 64, KERNELS};
+static const abt_kernels portable = {"portable", KERNELS};
 
 const abt_kernels *abt_kernels_available(int rank)
 {

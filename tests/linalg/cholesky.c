@@ -1,125 +1,9 @@
-/* The multifrontal factorisation, its kernels and the generalised inverses, against plain sums. */
+/* The multifrontal factorisation and the generalised inverses, against plain sums. */
 #include <math.h>
 
+#include "linalg/reference.h"
 #include "linalg/semidefinite.h"
 #include "linalg/vector.h"
-#include "support/check.h"
-
-#define ARRAY(pool, count) ((double *)abt_alloc_zero(pool, count, sizeof(double)))
-
-/* Gaussian elimination of the unknowns marked in `gone`, in a dense matrix. */
-static void eliminate(int n, double *a, const uint8_t *gone)
-{
-    for (int k = 0; k < n; k++)
-        for (int i = 0; gone[k] && i < n; i++)
-            for (int j = 0; j < n && i != k && a[i * n + k] != 0 && (i > k || !gone[i]); j++)
-                if (j != k)
-                    a[i * n + j] -= a[i * n + k] * a[k * n + j] / a[k * n + k];
-}
-
-static void check_front(abut_context *context, const abt_kernels *kernels, int p, int u,
-                        uint64_t *seed)
-{
-    SCRATCH(pool, context);
-    int n = p + u, size = abt_padded(p), dead = p > 4 ? random_index(seed, p) : -1;
-    double *a = ARRAY(&pool, n * n), *x = ARRAY(&pool, size), *y = ARRAY(&pool, size);
-    double *work = ARRAY(&pool, 8 * size), *saved = ARRAY(&pool, 8 * size);
-    abt_front f = {p,
-                   u,
-                   ARRAY(&pool, abt_triangle_size(p)),
-                   ARRAY(&pool, abt_padded(u) * p),
-                   ARRAY(&pool, abt_triangle_size(u)),
-                   ARRAY(&pool, size)};
-    for (int i = 0; i < n; i++)
-        for (int j = 0; j <= MIN(i, p - 1); j++) {
-            double value = i == dead || j == dead ? 0 : i == j ? 1 : random_real(seed, -1, 1) / n;
-            a[i * n + j] = a[j * n + i] = value;
-            *(i < p ? f.pivots + abt_in_triangle(i, j) : f.below + abt_in_rectangle(p, i - p, j)) =
-                value;
-        }
-    float *single = abt_alloc(&pool, abt_triangle_size(p), sizeof *single);
-    kernels->narrow(p, f.pivots, single);
-    assert_ok(context, abt_front_factor(context, kernels, &f, 1e-8));
-    kernels->invert(p, f.pivots, f.reciprocal, saved);
-
-    double *rows = ARRAY(&pool, 32 * size), *wanted = ARRAY(&pool, size);
-    for (int i = 0; i < p; i++)
-        x[i] = wanted[i] = i == dead ? 0 : random_real(seed, -1, 1);
-    for (int i = 0; i < p; i++) {
-        for (int j = 0; j < p; j++)
-            y[i] += a[i * n + j] * x[j];
-        for (int r = 0; r < 27; r++)
-            rows[abt_in_rectangle(size, r, i)] = r * y[i];
-    }
-    double *rough = ARRAY(&pool, size);
-    kernels->multiply_single(p, single, x, rough, work);
-    for (int i = 0; i < p; i++)
-        assert_near(rough[i], y[i], 1e-7);
-    kernels->multiply(p, f.pivots, saved, x, work);
-    for (int i = 0; i < p; i++)
-        assert_near(x[i], y[i], 1e-13);
-    kernels->forward(p, f.pivots, y);
-    kernels->backward(p, f.pivots, y, work);
-    kernels->solve_rows(27, p, f.pivots, rows);
-    for (int i = 0; i < p; i++) {
-        assert_near(y[i], wanted[i], 1e-13);
-        for (int r = 0; r < 27; r++)
-            assert_near(rows[abt_in_rectangle(size, r, i)], r * wanted[i], 1e-12);
-    }
-
-    uint8_t gone[256] = {0};
-    for (int i = 0; i < p; i++)
-        gone[i] = i != dead;
-    eliminate(n, a, gone);
-    for (int i = 0; i < u; i++)
-        for (int j = 0; j <= i; j++)
-            assert_near(f.update[abt_in_triangle(i, j)], a[(p + i) * n + p + j], 1e-13);
-}
-
-static void every_kernel_set_and_blas_factorise_a_front(void **state)
-{
-    uint64_t seed = 1;
-    for (int rank = 0; abt_kernels_available(rank); rank++) {
-        abt_kernels own = *abt_kernels_available(rank), blas = own;
-        own.largest = INT32_MAX;
-        blas.largest = 0;
-        for (int trial = 0; trial < 40; trial++)
-            check_front(*state, &own, 1 + random_index(&seed, 60), random_index(&seed, 60), &seed);
-        check_front(*state, &blas, 203, 37, &seed);
-        check_front(*state, &blas, 17, 0, &seed);
-    }
-}
-
-static void every_kernel_set_extends_and_adds(void **state)
-{
-    uint64_t seed = 2;
-    enum {
-        N = 30,
-        M = 64
-    };
-    for (int rank = 0; abt_kernels_available(rank); rank++) {
-        SCRATCH(pool, *state);
-        double *child = ARRAY(&pool, abt_triangle_size(N)),
-               *parent = ARRAY(&pool, abt_triangle_size(M));
-        int64_t row[N];
-        int32_t column[N], map[N];
-        for (int i = 0; i < N; i++) {
-            map[i] = i < 9 ? i : map[i - 1] + 1 + random_index(&seed, 2);
-            row[i] = abt_in_triangle(map[i], 0);
-            column[i] = 8 * map[i];
-        }
-        for (int k = 0; k < abt_triangle_size(N); k++)
-            child[k] = random_real(&seed, 1, 2);
-        abt_kernels_available(rank)->extend_add(N, 0, 11, child, row, column, parent);
-        abt_kernels_available(rank)->extend_add(N, 11, N, child, row, column, parent);
-        for (int i = 0; i < N; i++)
-            for (int j = 0; j <= i; j++)
-                parent[abt_in_triangle(map[i], map[j])] -= child[abt_in_triangle(i, j)];
-        for (int i = 0; i < M; i++)
-            for (int j = 0; j <= i; j++)
-                assert_near(parent[abt_in_triangle(i, j)], 0, 0);
-    }
-}
 
 /* Random springs between near points of a square. Each component's constant is in the kernel. */
 typedef struct {
@@ -202,7 +86,7 @@ static void check_schur(abut_context *context, int side, int b, bool geometric, 
     abt_cholesky_solve(factor, y);
     for (int i = 0; i < w.n; i++)
         assert_near(y[i], x[i], 1e-11);
-    eliminate(w.n, w.dense, gone);
+    eliminate_densely(&pool, w.n, w.dense, gone);
     for (int i = 0; i < m; i++)
         for (int j = 0; j <= i; j++) {
             int r = boundary[i / b] * b + i % b, c = boundary[j / b] * b + j % b;
@@ -347,8 +231,6 @@ static void an_indefinite_matrix_is_refused(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        context_test(every_kernel_set_and_blas_factorise_a_front),
-        context_test(every_kernel_set_extends_and_adds),
         context_test(the_partial_factor_leaves_the_schur_complement),
         context_test(a_quasi_definite_matrix_is_solved_with_and_without_held_unknowns),
         context_test(a_weak_link_is_told_from_a_kernel),

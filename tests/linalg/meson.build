@@ -1,2 +1,4 @@
-unit_tests += {'cholesky': files('cholesky.c')}
+foreach name : ['cholesky', 'forest', 'front', 'saddle']
+  unit_tests += {name: files(name + '.c', 'reference.c')}
+endforeach
 unit_tests += {'matrix': files('matrix.c'), 'sparse': files('sparse.c'), 'vector': files('vector.c')}

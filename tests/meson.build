@@ -18,7 +18,7 @@ test_env = {
 }
 unit_tests = {} # name: the sources of a cmocka program
 script_tests = {} # name: a Python file of unittest cases, which may run the drivers
-foreach folder : ['core', 'linalg', 'qp', 'mesh', 'problem', 'fem', 'decomposition', 'dual',
+foreach folder : ['core', 'linalg', 'qp', 'mesh', 'problem', 'fem', 'decomposition', 'feti',
                   'solver', 'io', 'examples', 'assemblies', 'validation', 'project']
   subdir(folder)
 endforeach

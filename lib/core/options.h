@@ -13,7 +13,8 @@ enum {
     ABT_METHOD_FETI = 1,
     ABT_METHOD_TOTAL_FETI,
     ABT_METHOD_FETI_DP,
-    ABT_METHOD_HYBRID
+    ABT_METHOD_HYBRID,
+    ABT_METHOD_DIRECT
 };
 enum {
     ABT_QP_ACTIVE_SET = 1,
@@ -35,7 +36,8 @@ enum {
 enum {
     ABT_PRIMAL_CORNERS = 1,
     ABT_PRIMAL_EDGES,
-    ABT_PRIMAL_FACES
+    ABT_PRIMAL_FACES,
+    ABT_PRIMAL_AVERAGES /* faces, with no corners and no short edges: only a plan has it */
 };
 enum {
     ABT_PARTITION_GEOMETRIC = 1,

@@ -58,18 +58,12 @@ static abut_status pick_corners(abt_topology *o, int32_t index, int wanted)
 
 abut_status abt_topology_create(abt_pool *pool, const abt_tearing *t, int level, abt_topology *o)
 {
-    *o = (abt_topology){.tearing = t};
+    *o = (abt_topology){.tearing = t, .level = level};
     TRY(find_sharers(pool, o));
     NEW_ZERO(pool, o->corner, t->nodes);
     int dimension = t->assembly->dimension;
-    double size[2] = {t->size, t->count};
-    abt_sum(t->sharing.comm, 2, size);
-    /* Rotations on the faces hold a 3D partition together by themselves. An irregular one has so
-     * many corners and short edges that they would double the coarse problem, to save one step. */
-    bool lean = dimension == 3 && t->b >= 3 && size[0] >= 60 * t->b * size[1];
-    o->level = level == ABT_AUTO && !lean ? ABT_PRIMAL_FACES : level;
     int wanted = dimension > 0 ? dimension : t->b == 2 ? 2 : 3;
-    for (int32_t s = 0; s < t->count && o->level != ABT_AUTO; s++)
+    for (int32_t s = 0; s < t->count && level != ABT_PRIMAL_AVERAGES; s++)
         TRY(pick_corners(o, s, wanted));
     return abt_share(&t->sharing, ABT_SHARE_MAX, 1, o->corner, o->corner);
 }

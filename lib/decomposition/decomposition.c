@@ -1,7 +1,6 @@
 #include "decomposition/decomposition.h"
 
 #include "core/sorting.h"
-#include "decomposition/partition.h"
 
 static abut_status take_parts(abt_pool *pool, const abut_mesh *mesh, const int64_t *parts,
                               abt_partition *partition)
@@ -26,14 +25,10 @@ static abut_status take_parts(abt_pool *pool, const abut_mesh *mesh, const int64
     return abt_partition_from_labels(pool, mesh->cells.count, label, (int32_t)count, partition);
 }
 
-abut_status abut_decomposition_create(abut_problem *problem, const int64_t *parts,
-                                      abut_decomposition **decomposition)
+abut_status abt_decomposition_new(abut_problem *problem, const int64_t *parts,
+                                  const abt_cut_rule *rule, abut_decomposition **decomposition)
 {
-    if (decomposition)
-        *decomposition = NULL;
-    NEED_HANDLE(problem);
     abut_context *context = problem->context;
-    NEED(context, decomposition);
     if (parts && !problem->mesh)
         return FAIL(context, ABUT_ERROR_ARGUMENT,
                     "parts label the cells of a mesh; this problem has its own subdomains");
@@ -48,7 +43,7 @@ abut_status abut_decomposition_create(abut_problem *problem, const int64_t *part
     if (parts)
         TRY(take_parts(&pool, problem->mesh, parts, &d->partition));
     else if (problem->mesh)
-        TRY(abt_partition_mesh(&pool, problem, &d->partition, &d->flat));
+        TRY(abt_partition_mesh(&pool, problem, rule, &d->partition, &d->flat));
     d->problem = abt_problem_retain(problem);
     abt_pool_adopt(&d->pool, &pool);
     *decomposition = d;

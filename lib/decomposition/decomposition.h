@@ -3,7 +3,7 @@
 #define ABT_DECOMPOSITION_DECOMPOSITION_H
 
 #include "abut/decomposition.h"
-#include "problem/assembly.h"
+#include "decomposition/partition.h"
 
 struct abut_decomposition {
     int references;
@@ -17,6 +17,9 @@ struct abut_decomposition {
     int rule;
 };
 
+/* By the labels in `parts` or, if that is NULL, by the rule. */
+abut_status abt_decomposition_new(abut_problem *problem, const int64_t *parts,
+                                  const abt_cut_rule *rule, abut_decomposition **decomposition);
 abut_decomposition *abt_decomposition_retain(abut_decomposition *decomposition);
 
 /* Whether an automatic partition made now would be the same. */

@@ -49,98 +49,26 @@ static abut_status glue_copies(abt_pool *pool, abt_gluing *g, bool glue, const u
     return ABUT_OK;
 }
 
-static bool moves(const abt_tearing *t, int32_t unknown)
-{
-    return t->assembly->diagonal[unknown] > 0 && !(t->eliminated && t->eliminated[unknown]);
-}
-
-/* Whether enough of a row is left once the held unknowns are gone. */
-static bool is_live(const abt_tearing *t, int32_t row)
-{
-    const abt_sparse *c = &t->assembly->c;
-    double left = 0, whole = 0;
-    for (int64_t k = c->start[row]; k < c->start[row + 1]; k++) {
-        whole = MAX(whole, fabs(c->value[k]));
-        left = MAX(left, moves(t, c->index[k]) ? fabs(c->value[k]) : 0);
-    }
-    return left > 1e-10 * whole;
-}
-
-static void add_row(abt_gluing *g, int32_t source, int64_t count, const int32_t *unknowns,
-                    const double *coefficients)
+/* The same rows, with their columns numbered over the interface. */
+static abut_status supply_rows(abt_pool *pool, const abt_sparse *c, abt_gluing *g)
 {
     const abt_tearing *t = g->tearing;
-    abt_sparse *rows = &g->rows;
-    int64_t begin = rows->start[rows->rows], end = begin;
-    double length = 0;
-    for (int64_t k = 0; k < count; k++)
-        if (moves(t, unknowns[k])) {
-            rows->index[end] = t->place[unknowns[k] / t->b] * t->b + unknowns[k] % t->b;
-            rows->value[end] = coefficients[k] / sqrt(t->assembly->diagonal[unknowns[k]]);
-            length = hypot(length, rows->value[end++]);
-        }
-    if (!t->context->options.normalize_rows && source >= 0)
-        length = 1;
-    for (int64_t k = begin; k < end; k++)
-        rows->value[k] /= length;
-    g->source[rows->rows] = source;
-    g->length[rows->rows++] = length;
-    rows->start[rows->rows] = end;
-}
-
-static abut_status supply_rows(abt_pool *pool, abt_gluing *g)
-{
-    const abt_tearing *t = g->tearing;
-    const abt_assembly *a = t->assembly;
-    int32_t supports = 0;
-    for (int32_t i = 0; !t->eliminated && i < a->n; i++)
-        supports += a->supported[i];
-    TRY(abt_sparse_create(pool, a->c.rows + supports, t->n, a->c.start[a->c.rows] + supports,
-                          &g->rows));
-    NEW(pool, g->source, g->rows.rows);
-    NEW(pool, g->length, g->rows.rows);
-    g->rows.rows = 0;
-    for (int32_t row = 0; row < a->c.rows; row++)
-        if (is_live(t, row))
-            add_row(g, row, a->c.start[row + 1] - a->c.start[row], a->c.index + a->c.start[row],
-                    a->c.value + a->c.start[row]);
-    for (int32_t i = 0; supports > 0 && i < a->n; i++)
-        if (a->supported[i] && a->counted[i / t->b] && moves(t, i))
-            add_row(g, -1 - i, 1, &i, &(double){1});
-    g->size = g->glued + g->rows.rows;
+    g->rows = *c;
+    g->rows.columns = t->n;
+    NEW(pool, g->rows.index, c->start[c->rows]);
+    for (int64_t k = 0; k < c->start[c->rows]; k++)
+        g->rows.index[k] = t->place[c->index[k] / t->b] * t->b + c->index[k] % t->b;
+    g->size = g->glued + c->rows;
     return abt_sparse_transpose(pool, &g->rows, &g->columns);
 }
 
-abut_status abt_gluing_create(abt_pool *pool, const abt_tearing *tearing, bool glue,
-                              const uint8_t *continuous, abt_gluing *g)
+abut_status abt_gluing_create(abt_pool *pool, const abt_tearing *tearing,
+                              const abt_scaled_rows *rows, bool glue, const uint8_t *continuous,
+                              abt_gluing *g)
 {
     *g = (abt_gluing){.tearing = tearing};
     TRY(glue_copies(pool, g, glue, continuous));
-    return supply_rows(pool, g);
-}
-
-void abt_gluing_gaps(const abt_gluing *g, const double *given, const double *support, double *gaps,
-                     int32_t *violated)
-{
-    const abt_assembly *a = g->tearing->assembly;
-    int32_t r = 0;
-    *violated = -1;
-    for (int32_t row = 0; row < a->c.rows; row++) {
-        double gap = given[row], size = fabs(gap);
-        for (int64_t k = a->c.start[row]; k < a->c.start[row + 1]; k++)
-            if (support && !moves(g->tearing, a->c.index[k])) {
-                gap -= a->c.value[k] * support[a->c.index[k]];
-                size += fabs(a->c.value[k] * support[a->c.index[k]]);
-            }
-        if (r < g->rows.rows && g->source[r] == row) {
-            gaps[r] = gap / g->length[r];
-            r++;
-        } else if (*violated < 0 && (a->inequality[row] ? -gap : fabs(gap)) > 1e-12 * size) {
-            *violated = row;
-        }
-    }
-    for (; r < g->rows.rows; r++)
-        gaps[r] = support ? support[-1 - g->source[r]] / g->length[r] : 0;
+    return supply_rows(pool, &rows->c, g);
 }
 
 typedef struct {

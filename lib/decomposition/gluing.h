@@ -3,12 +3,12 @@
  *
  * Each copy of an unknown but the first has a gluing row, which compares it with the weighted mean
  * of the copies before it. These rows are orthonormal, and belong to the rank that has the copy.
- * A supplied row acts on the mean of all copies, which makes it orthogonal to them, and is scaled
- * to unit length. Supplied rows are the user's, and the supports when those are not eliminated. */
+ * A supplied row acts on the mean of all copies, which makes it orthogonal to them. */
 #ifndef ABT_DECOMPOSITION_GLUING_H
 #define ABT_DECOMPOSITION_GLUING_H
 
 #include "decomposition/tearing.h"
+#include "problem/scaled_rows.h"
 
 typedef struct {
     const abt_tearing *tearing;
@@ -22,23 +22,17 @@ typedef struct {
     } * glue;    /* for each copy and component */
 
     abt_sparse rows, columns; /* the supplied rows over the interface, and their transpose */
-    int32_t *source;          /* the user's row, or -1 - i for the support of unknown i */
-    double *length;           /* what each was divided by */
     double *passed, *other;   /* workspace for the sums of other ranks */
 } abt_gluing;
 
 /* `continuous` marks the interface unknowns that need no gluing, and may be NULL; with `glue` false
- * none does. Rows on supports alone are left out. Collective. */
-abut_status abt_gluing_create(abt_pool *pool, const abt_tearing *tearing, bool glue,
-                              const uint8_t *continuous, abt_gluing *gluing);
+ * none does. It borrows the rows. Collective. */
+abut_status abt_gluing_create(abt_pool *pool, const abt_tearing *tearing,
+                              const abt_scaled_rows *rows, bool glue, const uint8_t *continuous,
+                              abt_gluing *gluing);
 
 /* y = B w, and w = B'y. Collective. */
 abut_status abt_gluing_apply(const abt_gluing *gluing, const double *w, double *y);
 abut_status abt_gluing_spread(const abt_gluing *gluing, const double *y, double *w);
-
-/* The supplied rows' right-hand sides, from the user's rows' and the supports' values (NULL for
- * zeros). *violated is a row that was left out and does not hold, or -1. */
-void abt_gluing_gaps(const abt_gluing *gluing, const double *gap, const double *support,
-                     double *gaps, int32_t *violated);
 
 #endif

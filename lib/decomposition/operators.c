@@ -51,8 +51,8 @@ static bool residual(const abt_subdomain *s, const double *f, const double *x, d
     return any;
 }
 
-void abt_subdomain_relax(const abt_subdomain *s, const double *f, double *x, double *g,
-                         double *work)
+void abt_subdomain_solve_interior(const abt_subdomain *s, const double *f, double *x, double *g,
+                                  double *work)
 {
     if (residual(s, f, x, work)) {
         abt_cholesky_solve(s->interior, work);
@@ -83,18 +83,18 @@ void abt_subdomain_multiply(const abt_subdomain *s, double *w, double *work)
         return;
     }
     spread(s, w, true, work);
-    abt_subdomain_relax(s, NULL, work, w, work + unknowns_of(s));
+    abt_subdomain_solve_interior(s, NULL, work, w, work + unknowns_of(s));
     for (int32_t i = 0; i < s->size; i++)
         w[i] = -w[i];
 }
 
-void abt_subdomain_stiffen(const abt_subdomain *s, double *w, double *work)
+void abt_subdomain_apply_schur(const abt_subdomain *s, double *w, double *work)
 {
     s->implicit ? abt_subdomain_multiply(s, w, work)
                 : abt_dense_multiply_roughly(&s->dense, w, work);
 }
 
-void abt_subdomain_lump(const abt_subdomain *s, double *w, double *work)
+void abt_subdomain_apply_kbb(const abt_subdomain *s, double *w, double *work)
 {
     spread(s, w, true, work);
     abt_blocks_multiply(&s->part->piece.k, work, work + unknowns_of(s));

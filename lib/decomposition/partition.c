@@ -62,18 +62,6 @@ static abut_status find_regions(abt_pool *pool, const abut_problem *problem, int
     return total == count ? ABUT_OK : abt_partition_from_labels(pool, cells, label, total, regions);
 }
 
-/* The cost model. Per unknown, factorising and applying a subdomain's dense boundary grows with
- * the subdomain's size, while the coarse problem shrinks with it and grows with the whole. The
- * constants are the measured optima; the time is flat around them. */
-static double nodes_per_subdomain(const abut_problem *problem, bool flat)
-{
-    double unknowns = (double)problem->mesh->node_count * problem->components;
-    double growth = MAX(1, unknowns / 1e6);
-    double size =
-        problem->mesh->dimension < 3 ? 1400 * cbrt(growth) : (flat ? 420 : 900) * pow(growth, 0.25);
-    return size / problem->components;
-}
-
 /* A cell's share of the nodes, up to a factor that is the same for all of them. */
 static double weight_of(const abut_mesh *mesh, const abt_region *region)
 {
@@ -96,19 +84,19 @@ typedef struct {
     abt_region region;
     double weight;
     bool boxes;
-} plan;
+} share;
 
 /* Shares out the subdomains one at a time, each to the region whose are the largest. */
-static void share_out(int64_t wanted, int32_t count, plan *plans, double total)
+static void share_out(int64_t wanted, int32_t count, share *shares, double total)
 {
     int64_t given = 0;
-    for (plan *p = plans; p < plans + count; p++) {
+    for (share *p = shares; p < shares + count; p++) {
         double quota = (double)MAX(0, wanted - count) * p->weight / total;
         given += p->region.parts = (int32_t)MAX(1, MIN(p->region.count, quota));
     }
     for (; given < wanted; given++) {
-        plan *best = NULL;
-        for (plan *p = plans; p < plans + count; p++)
+        share *best = NULL;
+        for (share *p = shares; p < shares + count; p++)
             if (p->region.parts < p->region.count &&
                 (!best || p->weight * best->region.parts > best->weight * p->region.parts))
                 best = p;
@@ -120,7 +108,7 @@ static void share_out(int64_t wanted, int32_t count, plan *plans, double total)
 
 typedef struct {
     const abut_mesh *mesh;
-    const plan *plans;
+    const share *shares;
     int64_t *node_start;
     int32_t *node_cells, *label;
 } cut_job;
@@ -129,43 +117,41 @@ static abut_status cut(void *data, int64_t r, int thread)
 {
     (void)thread;
     const cut_job *job = data;
-    const plan *p = &job->plans[r];
+    const share *p = &job->shares[r];
     if (p->boxes || p->region.parts == 1)
         return abt_cut_boxes(job->mesh, &p->region, job->label);
     return abt_cut_graph(job->mesh, job->node_start, job->node_cells, &p->region, job->label);
 }
 
 abut_status abt_partition_mesh(abt_pool *pool, const abut_problem *problem,
-                               abt_partition *partition, bool *flat)
+                               const abt_cut_rule *rule, abt_partition *partition, bool *flat)
 {
     SCRATCH(scratch, pool->context);
-    const abt_options *options = &problem->context->options;
     const abut_mesh *mesh = problem->mesh;
     cut_job job = {.mesh = mesh};
     abt_partition regions;
-    plan *plans;
+    share *shares;
     double total = 0;
     NEW(&scratch, job.label, mesh->cells.count);
     TRY(find_regions(&scratch, problem, job.label, &regions));
-    NEW(&scratch, plans, regions.count);
+    NEW(&scratch, shares, regions.count);
     *flat = true;
     for (int32_t r = 0; r < regions.count; r++) {
-        plan *p = &plans[r];
+        share *p = &shares[r];
         p->region = (abt_region){regions.start[r + 1] - regions.start[r],
                                  regions.cells + regions.start[r], 0, 1};
         bool aligned = abt_cells_are_aligned(mesh, &p->region);
-        p->boxes = options->partition == ABT_AUTO ? aligned
-                                                  : options->partition == ABT_PARTITION_GEOMETRIC;
+        p->boxes = aligned ? rule->boxes_if_aligned : rule->boxes_otherwise;
         *flat &= aligned && p->boxes;
         total += p->weight = weight_of(mesh, &p->region);
     }
-    if (options->subdomains > 0)
-        share_out(MIN(options->subdomains, mesh->cells.count), regions.count, plans, total);
+    if (rule->subdomains > 0)
+        share_out(MIN(rule->subdomains, mesh->cells.count), regions.count, shares, total);
     int32_t labels = 0;
-    for (plan *p = plans; p < plans + regions.count; p++) {
-        double wanted =
-            MAX(1, MIN(p->region.count, p->weight / nodes_per_subdomain(problem, *flat)));
-        if (options->subdomains == 0)
+    for (share *p = shares; p < shares + regions.count; p++) {
+        double wanted = MAX(
+            1, MIN(p->region.count, p->weight / (*flat ? rule->flat_nodes : rule->jagged_nodes)));
+        if (rule->subdomains == 0)
             p->region.parts =
                 p->boxes ? abt_box_count(mesh, &p->region, wanted) : (int32_t)lround(wanted);
         p->region.first = labels;
@@ -173,7 +159,7 @@ abut_status abt_partition_mesh(abt_pool *pool, const abut_problem *problem,
         if (!p->boxes && p->region.parts > 1 && !job.node_start)
             TRY(abt_mesh_node_cells(mesh, &scratch, &job.node_start, &job.node_cells));
     }
-    job.plans = plans;
+    job.shares = shares;
     TRY(abt_parallel(pool->context, regions.count, cut, &job));
     return abt_partition_from_labels(pool, mesh->cells.count, job.label, labels, partition);
 }

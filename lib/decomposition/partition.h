@@ -5,9 +5,15 @@
 
 #include "problem/assembly.h"
 
-/* Follows the options partition and subdomains. *flat says whether all interfaces are planes. */
+typedef struct {
+    bool boxes_if_aligned, boxes_otherwise; /* or METIS, by whether a region's cells are boxes */
+    int64_t subdomains;                     /* in all; 0 to go by the nodes of each, */
+    double flat_nodes, jagged_nodes;        /* with interfaces that are planes, and with others */
+} abt_cut_rule;
+
+/* *flat says whether all interfaces are planes. */
 abut_status abt_partition_mesh(abt_pool *pool, const abut_problem *problem,
-                               abt_partition *partition, bool *flat);
+                               const abt_cut_rule *rule, abt_partition *partition, bool *flat);
 
 /* Groups `count` items by their labels, below `labels`, and leaves out the labels not in use. */
 abut_status abt_partition_from_labels(abt_pool *pool, int32_t count, const int32_t *label,

@@ -93,7 +93,8 @@ static int motions_of(const selection *p, const glob *g)
     if (p->topology->corner[g->nodes[0]] > 0)
         return b;
     int level = p->topology->level;
-    if (level == ABT_AUTO ? g->size < 3 : level < (face ? ABT_PRIMAL_FACES : ABT_PRIMAL_EDGES))
+    if (level == ABT_PRIMAL_AVERAGES ? g->size < 3
+                                     : level < (face ? ABT_PRIMAL_FACES : ABT_PRIMAL_EDGES))
         return 0;
     return b + (face || !solid ? rotations : 0);
 }

@@ -11,11 +11,11 @@ typedef struct {
     const abt_tearing *tearing;
     abt_sparse sharers; /* row i: the subdomains with a copy of node i, numbered over all ranks */
     double *live;       /* by unknown: its copies that are not held */
-    int level; /* of the option `primal`; ABT_AUTO is faces with no corners and no short edges */
-    double *corner; /* by node: 1 or 0 */
+    int level;          /* an ABT_PRIMAL_* */
+    double *corner;     /* by node: 1 or 0 */
 } abt_topology;
 
-/* Also picks the corners, for a value of the option `primal`. Collective. */
+/* Also picks the corners, for that level. Collective. */
 abut_status abt_topology_create(abt_pool *pool, const abt_tearing *tearing, int level,
                                 abt_topology *topology);
 

@@ -7,10 +7,6 @@
 #include "decomposition/landmarks.h"
 #include "linalg/vector.h"
 
-enum {
-    DENSE_LIMIT = 2500
-}; /* boundary unknowns, beyond which sparse factors cost less */
-
 /* A smaller pivot in the interior may be a hinged piece: its node is delayed to the boundary. */
 static const double interior_pivot = 1e-6;
 
@@ -51,8 +47,7 @@ static abut_status analyse(abt_subdomain *s, abt_pool *scratch, const uint8_t *r
         count += role[i] == ABT_NODE_BOUNDARY || role[i] == ABT_NODE_LAST;
     s->boundary_count = count;
     s->size = count * piece->k.size;
-    s->implicit =
-        s->operators == ABT_AUTO ? s->size > DENSE_LIMIT : s->operators == ABT_OPERATORS_IMPLICIT;
+    s->implicit = s->size > s->dense_limit;
     s->analysed = true;
     if (!s->implicit) {
         TRY(abt_analyse(pool, &piece->k, role, piece->coordinates, &s->analysis));
@@ -174,7 +169,7 @@ static abut_status rebuild(abt_subdomain *s, abt_pool *scratch, bool keep_analys
 }
 
 abut_status abt_subdomain_update(abt_subdomain *s, const abt_assembly *a, const uint8_t *shared,
-                                 const uint8_t *eliminated)
+                                 const uint8_t *eliminated, int32_t dense_limit)
 {
     SCRATCH(scratch, a->context);
     const abt_part *part = s->part;
@@ -196,14 +191,13 @@ abut_status abt_subdomain_update(abt_subdomain *s, const abt_assembly *a, const 
                   : shared[part->node[i]] ? ABT_NODE_BOUNDARY
                                           : ABT_NODE_INTERIOR;
     }
-    bool keep_analysis = s->pattern == part->pattern &&
-                         s->operators == a->context->options.operators &&
+    bool keep_analysis = s->pattern == part->pattern && s->dense_limit == dense_limit &&
                          !memcmp(role, s->wanted, (size_t)nodes);
     s->analysed = s->factored = false;
     if (keep_analysis && s->values == part->values && !memcmp(held, s->held, (size_t)n))
         return ABUT_OK;
     s->analysis_pool.context = s->factor_pool.context = a->context;
-    s->operators = a->context->options.operators;
+    s->dense_limit = dense_limit;
     s->values = 0;
     abut_status status = rebuild(s, &scratch, keep_analysis, held, diagonal, role);
     if (status == ABUT_ERROR_DATA)

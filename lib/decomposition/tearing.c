@@ -43,6 +43,7 @@ static void mark_interface(const abt_tearing *t, uint8_t *shared, uint8_t *seen)
 typedef struct {
     abt_tearing *tearing;
     const uint8_t *shared;
+    int32_t dense_limit;
 } update_job;
 
 static abut_status update_subdomain(void *data, int64_t s, int thread)
@@ -50,7 +51,8 @@ static abut_status update_subdomain(void *data, int64_t s, int thread)
     (void)thread;
     const update_job *job = data;
     abt_tearing *t = job->tearing;
-    return abt_subdomain_update(&t->subdomains[s], t->assembly, job->shared, t->eliminated);
+    return abt_subdomain_update(&t->subdomains[s], t->assembly, job->shared, t->eliminated,
+                                job->dense_limit);
 }
 
 static abut_status list_nodes(abt_tearing *t, const uint8_t *shared)
@@ -116,7 +118,7 @@ static abut_status list_copies(abt_tearing *t)
     return abt_tearing_each(t, weigh_copies, t);
 }
 
-abut_status abt_tearing_update(abt_tearing *t, bool eliminate_supports)
+abut_status abt_tearing_update(abt_tearing *t, bool eliminate_supports, int32_t dense_limit)
 {
     SCRATCH(scratch, t->context);
     const abt_assembly *a = t->assembly;
@@ -133,7 +135,8 @@ abut_status abt_tearing_update(abt_tearing *t, bool eliminate_supports)
     NEW_ZERO(&scratch, shared, a->nodes);
     NEW_ZERO(&scratch, seen, a->nodes);
     mark_interface(t, shared, seen);
-    TRY(abt_parallel(t->context, t->count, update_subdomain, &(update_job){t, shared}));
+    TRY(abt_parallel(t->context, t->count, update_subdomain,
+                     &(update_job){t, shared, dense_limit}));
     TRY(list_nodes(t, shared));
     return list_copies(t);
 }

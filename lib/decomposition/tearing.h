@@ -40,8 +40,9 @@ typedef struct {
 void abt_tearing_init(abt_tearing *tearing, const abt_assembly *assembly);
 void abt_tearing_clear(abt_tearing *tearing);
 
-/* Factorises the subdomains that have changed, and finds the interface. Collective. */
-abut_status abt_tearing_update(abt_tearing *tearing, bool eliminate_supports);
+/* Factorises the subdomains that have changed, and finds the interface. For the limit, see
+ * abt_subdomain_update. Collective. */
+abut_status abt_tearing_update(abt_tearing *tearing, bool eliminate_supports, int32_t dense_limit);
 
 /* Runs a task on each subdomain, threaded. `work` has abt_subdomain_work() values. */
 typedef abut_status abt_subdomain_task(void *data, int32_t index, const abt_subdomain *subdomain,

@@ -4,6 +4,7 @@
  * the held nodes would only bind the second surface to itself, and are all but dependent. Each is
  * added to the row of a free node nearby, which keeps the patch test, and is left empty. */
 #include "fem/model.h"
+#include "problem/problem.h"
 
 enum {
     NONE = -1
@@ -104,6 +105,7 @@ static abut_status add_pair_rows(pair_rows *p, int components, abut_rows *rows)
             }
         }
         TRY(abut_rows_add(rows, mortar->kind, count, unknowns, values, mortar->rows[r].gap));
+        abt_rows_label(rows, (int32_t)(mortar - p->model->pairs), mortar->rows[r].node);
     }
     return ABUT_OK;
 }

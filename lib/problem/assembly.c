@@ -274,11 +274,8 @@ static abut_status lay_out(abt_assembly *s)
     TRY(number_nodes(s));
     TRY(locate_parts(s));
     TRY(locate_rows(s));
-    NEW(&s->layout_pool, s->gap, s->c.rows);
-    NEW(&s->layout_pool, s->load, s->n);
-    NEW(&s->layout_pool, s->support, s->n);
     NEW_ZERO(&s->layout_pool, s->supported, s->n);
-    return ABUT_OK;
+    return abt_rhs_create(&s->layout_pool, s, &s->rhs);
 }
 
 abut_status abt_assembly_update(abt_assembly *s)

@@ -21,6 +21,13 @@ typedef struct {
     int64_t offset;          /* of its unknowns, among those of all parts in turn */
 } abt_part;
 
+/* All that may change with no new factorisation: K u + C'lambda = f, with C u <= gap, and
+ * u = support on the supported unknowns. */
+typedef struct {
+    double *f, *gap;
+    double *support; /* zero off the supports */
+} abt_rhs;
+
 typedef struct {
     abut_context *context;
     abt_comm *comm;
@@ -44,9 +51,8 @@ typedef struct {
     abt_sparse c;
     uint8_t *inequality;
 
-    double *gap, *load;
     uint8_t *supported;
-    double *support; /* the value there, and 0 elsewhere */
+    abt_rhs rhs;
 
     int64_t changes; /* counts the changes to K, to C and to which unknowns are supported */
 } abt_assembly;
@@ -60,6 +66,9 @@ abut_status abt_assembly_update(abt_assembly *assembly);
 
 /* Its last step, and all of it when only loads, supports and gaps have changed. */
 abut_status abt_assembly_read_values(abt_assembly *assembly);
+
+/* Room for a right-hand side of zeros. */
+abut_status abt_rhs_create(abt_pool *pool, const abt_assembly *assembly, abt_rhs *rhs);
 
 /* The rank's number for a global unknown of its own parts, or -1. */
 int64_t abt_assembly_find(const abt_assembly *assembly, int64_t unknown);

@@ -17,7 +17,19 @@ static inline int64_t abt_listed(const int64_t *indices, int64_t k)
     return indices ? indices[k] : k;
 }
 
-/* Row i is entries start[i] .. start[i + 1]. */
+/* What a row is known by when the rows are made again, as by a new contact search. Rows in a run
+ * with one source and node form a group, such as the components of a tie. */
+typedef struct {
+    int64_t node;   /* on the first surface; for a host's row, the first that it names */
+    int32_t source; /* the model's pair, or ABT_HOST_ROW */
+    int32_t member; /* its place in the group */
+} abt_row_id;
+
+enum {
+    ABT_HOST_ROW = -1
+};
+
+/* Row i has the terms rows[i].start .. rows[i].end. */
 struct abut_rows {
     abt_pool pool;
     const abut_problem *problem;
@@ -27,6 +39,7 @@ struct abut_rows {
         int64_t start, end;
         double gap;
         abut_row_kind kind;
+        abt_row_id id;
     } * rows;
     struct abt_term {
         int64_t unknown;
@@ -34,6 +47,9 @@ struct abut_rows {
     } * terms;
     int64_t term_count, row_capacity, term_capacity;
 };
+
+/* Puts the row last added in the group of this source and node. */
+void abt_rows_label(abut_rows *rows, int32_t source, int64_t node);
 
 /* Each counts the changes to one part, so that later layers know what to redo. */
 typedef struct {

@@ -10,6 +10,13 @@ static abut_status check_gap(abut_context *context, int64_t row, double gap)
     return FAIL(context, ABUT_ERROR_DATA, "the gap of row %" PRId64 " is %g", row, gap);
 }
 
+void abt_rows_label(abut_rows *rows, int32_t source, int64_t node)
+{
+    struct abt_row *row = &rows->rows[rows->count - 1];
+    bool follows = rows->count > 1 && row[-1].id.source == source && row[-1].id.node == node;
+    row->id = (abt_row_id){node, source, follows ? row[-1].id.member + 1 : 0};
+}
+
 static abut_status add(abut_rows *rows, abut_row_kind kind, int64_t count, const int64_t *unknowns,
                        const double *coefficients, double gap)
 {
@@ -38,7 +45,9 @@ static abut_status add(abut_rows *rows, abut_row_kind kind, int64_t count, const
         if (coefficients[k] != 0)
             rows->terms[end++] = (struct abt_term){unknowns[k], coefficients[k]};
     }
-    rows->rows[rows->count++] = (struct abt_row){rows->term_count, end, gap, kind};
+    rows->rows[rows->count++] =
+        (struct abt_row){.start = rows->term_count, .end = end, .gap = gap, .kind = kind};
+    abt_rows_label(rows, ABT_HOST_ROW, count > 0 ? unknowns[0] / rows->problem->components : -1);
     rows->term_count = end;
     return ABUT_OK;
 }

@@ -69,6 +69,7 @@ enum {
     LONGEST,
     LARGEST,
     VIOLATION,
+    REAL_VIOLATION, /* what is beyond the rounding of its own row */
     MAXIMA
 };
 
@@ -77,7 +78,7 @@ static abut_status sum_rows(const abt_assembly *s, abt_solution *x, double *sums
 {
     abt_assign(s->context, s->n, NULL, x->force);
     for (int32_t row = 0; row < s->c.rows; row++) {
-        double gap = s->gap[row], bound = fabs(gap), length = 0, lambda = x->multiplier[row];
+        double gap = s->rhs.gap[row], bound = fabs(gap), length = 0, lambda = x->multiplier[row];
         for (int64_t k = s->c.start[row]; k < s->c.start[row + 1]; k++) {
             double c = s->c.value[k], u = x->u[s->c.index[k]];
             gap -= c * u;
@@ -86,11 +87,14 @@ static abut_status sum_rows(const abt_assembly *s, abt_solution *x, double *sums
             x->force[s->c.index[k]] -= c * lambda;
         }
         x->gap[row] = gap;
-        double violation = (s->inequality[row] ? -gap : fabs(gap)) - rounding * bound;
+        double violation = s->inequality[row] ? -gap : fabs(gap);
         if (s->inequality[row] && lambda < 0)
             violation = INFINITY; /* the sign must be exact */
-        if (length > 0)
+        if (length > 0) {
             maxima[VIOLATION] = MAX(maxima[VIOLATION], violation / length);
+            maxima[REAL_VIOLATION] =
+                MAX(maxima[REAL_VIOLATION], (violation - rounding * bound) / length);
+        }
         sums[SLACK] += fabs(lambda * gap);
         sums[SLACK_BOUND] += fabs(lambda) * bound;
         sums[PUSH] += s->inequality[row] ? lambda : 0;
@@ -119,14 +123,14 @@ static void sum_nodes(void *data, int64_t begin, int64_t end)
     for (int64_t node = begin; node < end; node++) {
         double length = 0, weight = s->counted[node];
         for (int64_t i = node * s->b, c = 0; c < s->b; i++, c++) {
-            double ku = x->reaction[i], rest = ku - s->load[i] - x->force[i];
+            double ku = x->reaction[i], rest = ku - s->rhs.f[i] - x->force[i];
             x->reaction[i] = s->supported[i] ? rest : 0;
             sums[REACTIONS] += s->supported[i] ? weight * rest * rest : 0;
             sums[IMBALANCE] += s->supported[i] ? 0 : weight * rest * rest;
-            sums[LOADS] += weight * s->load[i] * s->load[i];
+            sums[LOADS] += weight * s->rhs.f[i] * s->rhs.f[i];
             sums[FORCES] += weight * x->force[i] * x->force[i];
             sums[UKU] += weight * x->u[i] * ku;
-            sums[FU] += weight * x->u[i] * s->load[i];
+            sums[FU] += weight * x->u[i] * s->rhs.f[i];
             length += c < moving ? x->u[i] * x->u[i] : 0;
             maxima[LARGEST] = MAX(maxima[LARGEST], fabs(x->u[i]));
         }
@@ -135,13 +139,15 @@ static void sum_nodes(void *data, int64_t begin, int64_t end)
     COPY(job->partial[begin / GRAIN], sums, SUMS + MAXIMA);
 }
 
-/* At most the tolerance exactly when value <= tolerance * reference + floor. */
-static double measure(double value, double reference, double floor, double tolerance)
+static double ratio(double value, double reference)
 {
-    if (value == 0)
-        return 0;
-    double ratio = value / (reference + floor / tolerance);
-    return isnan(ratio) ? INFINITY : ratio;
+    return value == 0 ? 0 : isnan(value / reference) ? INFINITY : value / reference;
+}
+
+/* It is judged at most the tolerance exactly when value <= tolerance * reference + floor. */
+static abt_measure measure(double value, double reference, double floor, double tolerance)
+{
+    return (abt_measure){ratio(value, reference), ratio(value, reference + floor / tolerance)};
 }
 
 abut_status abt_solution_check(const abt_assembly *s, double tolerance, abt_solution *x)
@@ -174,8 +180,9 @@ abut_status abt_solution_check(const abt_assembly *s, double tolerance, abt_solu
     if (sums[LOADS] > 0) /* a runaway u must not excuse a load that nothing carries */
         floor = MIN(floor, 1e-3 * forces);
     x->equilibrium = measure(sqrt(sums[IMBALANCE]), forces, floor, tolerance);
-    x->penetration = measure(maxima[VIOLATION], MAX(x->max_displacement, maxima[LARGEST]),
-                             rounding * maxima[LARGEST], tolerance);
+    double moved = MAX(x->max_displacement, maxima[LARGEST]);
+    x->penetration = measure(maxima[REAL_VIOLATION], moved, rounding * maxima[LARGEST], tolerance);
+    x->penetration.plain = ratio(maxima[VIOLATION], moved);
     x->complementarity = measure(sums[SLACK], fabs(sums[UKU]),
                                  rounding * (sums[SLACK_BOUND] + sums[UKU_BOUND]), tolerance);
     x->energy = sums[UKU] / 2 - sums[FU];
@@ -186,7 +193,7 @@ abut_status abt_solution_check(const abt_assembly *s, double tolerance, abt_solu
 
 double abt_solution_residual(const abt_solution *x)
 {
-    return MAX(x->equilibrium, MAX(x->penetration, x->complementarity));
+    return MAX(x->equilibrium.judged, MAX(x->penetration.judged, x->complementarity.judged));
 }
 
 void abt_solution_report(const abt_solution *x, abut_report *report)
@@ -196,9 +203,12 @@ void abt_solution_report(const abt_solution *x, abut_report *report)
     abt_report_real(report, "max_displacement", x->max_displacement);
     abt_report_real(report, "contact_force", x->contact_force);
     abt_report_real(report, "kkt_residual", abt_solution_residual(x));
-    abt_report_real(report, "kkt_equilibrium", x->equilibrium);
-    abt_report_real(report, "kkt_penetration", x->penetration);
-    abt_report_real(report, "kkt_complementarity", x->complementarity);
+    abt_report_real(report, "kkt_equilibrium", x->equilibrium.judged);
+    abt_report_real(report, "kkt_penetration", x->penetration.judged);
+    abt_report_real(report, "kkt_complementarity", x->complementarity.judged);
+    abt_report_real(report, "relative_imbalance", x->equilibrium.plain);
+    abt_report_real(report, "relative_penetration", x->penetration.plain);
+    abt_report_real(report, "relative_complementarity", x->complementarity.plain);
 }
 
 abut_status abt_solution_get(const abt_assembly *s, const abt_solution *x, abut_field field,

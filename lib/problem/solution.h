@@ -6,16 +6,20 @@
 #include "core/report.h"
 #include "problem/assembly.h"
 
+/* How far one condition is from holding. */
+typedef struct {
+    double plain;  /* its violation, over the size of what it is about */
+    double judged; /* at most the tolerance when it holds, its rounding floor included */
+} abt_measure;
+
 typedef struct {
     double *u, *multiplier; /* the candidate */
     double *reaction, *force, *gap;
     double *product, *bound; /* workspace: K u part after part, and two sums per part */
 
-    /* Each is at most the tolerance when the condition holds, its rounding floor included. */
-    double equilibrium, penetration, complementarity;
+    abt_measure equilibrium, penetration, complementarity;
     double energy, max_displacement, contact_force;
     int64_t active_rows;
-
 } abt_solution;
 
 abut_status abt_solution_create(abt_pool *pool, const abt_assembly *assembly,
@@ -24,7 +28,7 @@ abut_status abt_solution_create(abt_pool *pool, const abt_assembly *assembly,
 /* Fills in everything from u and the multipliers. Collective. */
 abut_status abt_solution_check(const abt_assembly *assembly, double tolerance,
                                abt_solution *solution);
-/* The worst of the three measures. */
+/* The worst of the three measures, as judged. */
 double abt_solution_residual(const abt_solution *solution);
 
 void abt_solution_report(const abt_solution *solution, abut_report *report);

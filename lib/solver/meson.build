@@ -1,1 +1,2 @@
-lib_sources += files('passes.c', 'solver.c', 'strategy.c')
+lib_sources += files('chain.c', 'decompose.c', 'drift.c', 'dual.c', 'loop.c', 'naming.c', 'plan.c',
+                     'recovery.c', 'refine.c', 'solver.c')

@@ -17,14 +17,14 @@ abut_status abut_solver_create(abut_problem *problem, abut_solver **solver)
     return ABUT_OK;
 }
 
-static void drop_decomposition(abut_solver *s)
+/* The iterate stays, as it depends on no decomposition. */
+static void use_decomposition(abut_solver *s, abut_decomposition *decomposition)
 {
-    abut_dual_destroy(s->dual);
-    abut_decomposition_destroy(s->decomposition);
-    s->dual = NULL;
-    s->decomposition = NULL;
-    s->solved = s->answer.warm = false;
-    s->level = 0;
+    abt_chain_clear(&s->chain);
+    if (decomposition)
+        abt_chain_init(&s->chain, decomposition);
+    s->solved = s->situation.changed = false;
+    s->answer_build = 0;
 }
 
 void abut_solver_destroy(abut_solver *solver)
@@ -32,7 +32,8 @@ void abut_solver_destroy(abut_solver *solver)
     if (!solver)
         return;
     abut_problem *problem = solver->problem;
-    drop_decomposition(solver);
+    abt_chain_clear(&solver->chain);
+    abt_iterate_clear(&solver->iterate);
     abt_pool_clear(&solver->answer_pool);
     abt_pool_clear(&solver->pool);
     abut_problem_destroy(problem);
@@ -44,11 +45,9 @@ abut_status abut_solver_set_decomposition(abut_solver *solver, abut_decompositio
     if (decomposition && decomposition->problem != solver->problem)
         return FAIL(solver->context, ABUT_ERROR_ARGUMENT,
                     "the decomposition is of another problem");
-    if (decomposition != solver->decomposition) {
-        drop_decomposition(solver);
-        solver->decomposition = decomposition ? abt_decomposition_retain(decomposition) : NULL;
-    }
-    solver->given = decomposition != NULL;
+    if (decomposition != solver->chain.decomposition)
+        use_decomposition(solver, decomposition);
+    solver->situation.decomposed = decomposition != NULL;
     return ABUT_OK;
 }
 
@@ -59,38 +58,61 @@ abut_status abut_solver_get_decomposition(const abut_solver *solver,
         *decomposition = NULL;
     NEED_HANDLE(solver);
     NEED(solver->context, decomposition);
-    *decomposition = solver->decomposition;
-    if (!solver->decomposition)
+    *decomposition = solver->chain.decomposition;
+    if (!solver->chain.decomposition)
         return FAIL(solver->context, ABUT_ERROR_ORDER,
                     "there is no decomposition yet: prepare or solve first");
     return ABUT_OK;
 }
 
+static abut_status decompose(abut_solver *s)
+{
+    abut_decomposition *now = s->chain.decomposition;
+    if (now && (s->situation.decomposed || abt_decomposition_is_current(now)))
+        return ABUT_OK;
+    use_decomposition(s, NULL);
+    TRY(abut_decomposition_create(s->problem, NULL, &now));
+    use_decomposition(s, now);
+    abut_decomposition_destroy(now);
+    return ABUT_OK;
+}
+
+/* Other rows may be easier, or too many. And a failure can leave the ranks apart. */
+static void review_situation(abut_solver *s)
+{
+    bool holds = s->situation.changed && s->situation_rows == s->problem->version.rows;
+    s->situation.changed = !abt_any(s->context->comm, !holds);
+    s->situation_rows = s->problem->version.rows;
+}
+
 static abut_status prepare(abut_solver *s, bool *cancelled)
 {
     double start = abt_clock();
+    abt_plan plan;
     s->solved = false;
     s->report.count = 0;
     TRY(abt_progress(s->context, s->context->comm, "partition", 0, 1, cancelled));
     if (*cancelled)
         return ABUT_OK;
-    if (s->decomposition && !s->given && !abt_decomposition_is_current(s->decomposition))
-        drop_decomposition(s);
-    if (!s->decomposition)
-        TRY(abut_decomposition_create(s->problem, NULL, &s->decomposition));
-    if (!s->dual)
-        TRY(abt_dual_new(s->decomposition, &s->dual));
+    TRY(decompose(s));
     s->seconds_partition = abt_clock() - start;
-    ZERO(s->seconds, ABT_DUAL_PHASES);
-    return abt_solver_refresh(s, cancelled);
+    s->seconds_iterations = s->seconds_recovery = 0;
+    ZERO(s->chain.seconds, ABT_PHASES);
+    TRY(abt_chain_assemble(&s->chain, cancelled));
+    if (*cancelled)
+        return ABUT_OK;
+    review_situation(s);
+    TRY(abt_plan_choose(&s->chain, &s->situation, &plan));
+    return abt_chain_prepare(&s->chain, &plan, cancelled);
 }
 
 static void report_setup(abut_solver *s)
 {
+    const double *seconds = s->chain.seconds;
     abt_report_real(&s->report, "seconds_partition", s->seconds_partition);
-    abt_report_real(&s->report, "seconds_assembly", s->seconds[ABT_PHASE_ASSEMBLY]);
-    abt_report_real(&s->report, "seconds_factorization", s->seconds[ABT_PHASE_FACTORIZATION]);
-    abt_report_real(&s->report, "seconds_coarse", s->seconds[ABT_PHASE_COARSE]);
+    abt_report_real(&s->report, "seconds_assembly", seconds[ABT_PHASE_ASSEMBLY]);
+    abt_report_real(&s->report, "seconds_factorization", seconds[ABT_PHASE_FACTORIZATION]);
+    abt_report_real(&s->report, "seconds_coarse", seconds[ABT_PHASE_COARSE]);
 }
 
 static abut_status prepare_alone(abut_solver *s)
@@ -100,7 +122,7 @@ static abut_status prepare_alone(abut_solver *s)
     if (cancelled)
         return FAIL(s->context, ABUT_ERROR_CALLBACK,
                     "the progress callback cancelled the preparation");
-    abt_report_merge(&s->report, &s->dual->report);
+    abt_report_merge(&s->report, &s->chain.report);
     report_setup(s);
     return ABUT_OK;
 }
@@ -121,17 +143,16 @@ static abut_status solve(abut_solver *s, abut_outcome *outcome)
     if (cancelled) {
         *outcome = ABUT_CANCELLED;
         abt_say(s->context, "the progress callback cancelled the solve before its iterations");
-    } else if (s->dual->conflict[0]) {
+    } else if (s->chain.conflict[0]) {
         *outcome = ABUT_INFEASIBLE;
-        abt_say(s->context, "the problem is infeasible: %s", s->dual->conflict);
-        abt_report_merge(&s->report, &s->dual->report);
+        abt_say(s->context, "the problem is infeasible: %s", s->chain.conflict);
+        abt_report_merge(&s->report, &s->chain.report);
     } else {
-        double seconds[2] = {0};
-        TRY(abt_solver_iterate(s, outcome, seconds));
+        TRY(abt_solver_loop(s, outcome));
         abt_report_real(&s->report, "seconds", abt_clock() - start);
         report_setup(s);
-        abt_report_real(&s->report, "seconds_iterations", seconds[0]);
-        abt_report_real(&s->report, "seconds_recovery", seconds[1]);
+        abt_report_real(&s->report, "seconds_iterations", s->seconds_iterations);
+        abt_report_real(&s->report, "seconds_recovery", s->seconds_recovery);
     }
     abt_report_text(&s->report, "status", abut_outcome_name(*outcome));
     return ABUT_OK;
@@ -155,7 +176,8 @@ abut_status abut_solver_get(const abut_solver *solver, abut_field field, int64_t
     if (!solver->solved)
         return FAIL(solver->context, ABUT_ERROR_ORDER,
                     "there is no solution to read: the last solve, if any, found none");
-    return abut_dual_get(solver->dual, field, count, indices, values);
+    return abt_solution_get(&solver->chain.assembly, &solver->chain.solution, field, count, indices,
+                            values);
 }
 
 abut_status abut_solver_get_report(const abut_solver *solver, const abut_report **report)

@@ -3,40 +3,29 @@
 #define ABT_SOLVER_SOLVER_H
 
 #include "abut/solver.h"
-#include "dual/dual.h"
-
-enum {
-    ABT_LEVEL_FACES = 1,
-    ABT_LEVEL_INTERFACE
-};
+#include "problem/iterate.h"
+#include "solver/plan.h"
 
 struct abut_solver {
     abut_context *context;
-    abt_pool pool, answer_pool;
+    abt_pool pool;
     abut_problem *problem;
-    abut_decomposition *decomposition;
-    bool given; /* by the user, and so never replaced */
-    abut_dual *dual;
-    int level;           /* of effort that this problem has turned out to need; see strategy.c */
-    int64_t level_rows;  /* the version of the rows that needed it */
-    abt_options options; /* the context's, with that level's choices for `auto` */
+    abt_chain chain; /* all zeros until there is a decomposition */
+    abt_situation situation;
+    int64_t situation_rows; /* the version of the rows that it is about */
 
+    /* The last answer: as the QP had it, for as long as that QP lasts, and as an iterate. */
+    abt_pool answer_pool;
     abt_qp_answer answer;
-    int32_t glued, supplied, motions; /* its sizes */
-    bool solved;                      /* there is a solution to read */
-    double seconds_partition, seconds[ABT_DUAL_PHASES];
+    int64_t answer_build; /* of the chain; 0 for none */
+    abt_iterate iterate;
+
+    bool solved; /* there is a solution to read */
+    double seconds_partition, seconds_iterations, seconds_recovery;
     abut_report report;
 };
 
-/* All are collective. */
-
-/* Updates the dual for the present level. */
-abut_status abt_solver_refresh(abut_solver *solver, bool *cancelled);
-/* The level to turn to if the iterations are forecast to exceed *patience, which may be infinite.
- */
-int abt_solver_next_level(const abut_solver *solver, double *patience);
-
-/* Solves the dual's QP, recovers the solution and fills the report. Adds the time of those two. */
-abut_status abt_solver_iterate(abut_solver *solver, abut_outcome *outcome, double seconds[2]);
+/* Solves the prepared chain's problem, and fills the report. Collective. */
+abut_status abt_solver_loop(abut_solver *solver, abut_outcome *outcome);
 
 #endif

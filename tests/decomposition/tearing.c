@@ -20,7 +20,6 @@ static rig *draw(abut_context *context, uint64_t seed)
     rig *r =
         rig_lattice(context, physics, dimension, (int[]){2, 1, 1}, dimension == 2 ? 6 : 2, 3, 9);
     set_options(context, cut ? "partition=metis subdomains=7" : "partition=geometric subdomains=8");
-    set_options(context, random_index(&seed, 2) ? "operators=dense" : "operators=implicit");
     r->parts = cut == 2 ? rig_take(r, r->cells, sizeof *r->parts) : NULL;
     for (int cell = 0; cell < r->cells; cell++) {
         r->modulus[cell] = cell < r->cells / 3 ? 1e7 : 1e11;
@@ -42,8 +41,10 @@ static void for_each_tearing(abut_context *context, void (*check)(rig *r, const 
         abt_assembly_init(&t.assembly, r->problem, &t.decomposition->partition);
         abt_tearing_init(&t.tearing, &t.assembly);
         assert_ok(context, abt_assembly_update(&t.assembly));
-        assert_ok(context, abt_tearing_update(&t.tearing, seed % 2));
-        assert_ok(context, abt_gluing_create(&r->pool, &t.tearing, true, NULL, &t.gluing));
+        assert_ok(context, abt_tearing_update(&t.tearing, seed % 2, seed % 4 < 2 ? INT32_MAX : -1));
+        abt_scaled_rows rows;
+        assert_ok(context, abt_scaled_rows_create(&r->pool, &t.assembly, seed % 2, &rows));
+        assert_ok(context, abt_gluing_create(&r->pool, &t.tearing, &rows, true, NULL, &t.gluing));
         check(r, &t);
         abt_tearing_clear(&t.tearing);
         abt_assembly_clear(&t.assembly);

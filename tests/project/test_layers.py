@@ -10,20 +10,22 @@ from support.drivers import BUILD, SOURCE
 LAYERS = {
     "core": "",
     "linalg": "core",
-    "qp": "core linalg",
+    "coarse": "core linalg",
+    "qp": "core linalg coarse",
     "mesh": "core",
     "problem": "core linalg mesh",
     "fem": "core linalg mesh problem",
-    "decomposition": "core linalg mesh problem",
-    "dual": "core linalg qp problem decomposition",
-    "solver": "core linalg qp mesh problem decomposition dual",
+    "decomposition": "core linalg coarse mesh problem",
+    "backend": "core linalg qp problem",
+    "feti": "core linalg qp problem decomposition backend",
+    "solver": "core linalg qp mesh problem decomposition backend feti",
     "io": "core linalg mesh",
     "mpi": "core",
 }
 # The folder behind each public header that is not named after one.
 HEADERS = {
     **dict.fromkeys(["status", "context", "options", "report", "communicator"], "core"),
-    **{"matrix": "linalg", "model": "fem", "output": "io"},
+    **{"matrix": "linalg", "model": "fem", "output": "io", "dual": "solver"},
 }
 TOP_LEVEL = """meson.build meson_options.txt include lib tests docs examples pkgconfig LICENSE
     README.md CONTRIBUTING.md""".split()

@@ -1,6 +1,6 @@
 lib_sources = []
 foreach layer : ['core', 'linalg', 'coarse', 'qp', 'mesh', 'problem', 'fem', 'decomposition',
-                 'backend', 'feti', 'solver', 'io']
+                 'backend', 'feti', 'direct', 'solver', 'io']
   subdir(layer)
 endforeach
 

@@ -48,7 +48,7 @@ typedef struct {
     abut_status (*weigh_motions)(abt_backend *backend, abt_pool *pool, int32_t share,
                                  const double *u, abt_motion_share *result);
     /* Adds its own lines; `rebuilt` if this update called `factor`. */
-    void (*report)(const abt_backend *backend, bool rebuilt, abut_report *report);
+    void (*report)(abt_backend *backend, bool rebuilt, abut_report *report);
     /* Frees what it holds outside the pool. */
     void (*clear)(abt_backend *backend);
 } abt_backend_kind;

@@ -68,7 +68,7 @@ enum {
 typedef struct {
     int method, qp, preconditioner, primal, partition, stopping, operators;
     int64_t subdomains, threads, max_iterations;
-    double tolerance;
+    double tolerance, memory_limit;
     int serial_callbacks, warm_start, normalize_rows;
 
     int inner, expansion, proportioning, smalbe_update;

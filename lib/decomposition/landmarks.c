@@ -39,41 +39,70 @@ int abt_pick_landmarks(int32_t count, const int32_t *points, const double *posit
     return found;
 }
 
-static void distances_from(const abt_sparse *lower, const abt_sparse *upper, int32_t from,
-                           int32_t *queue, int32_t *distance)
+typedef struct {
+    abt_sparse lower, upper;
+    int32_t bodies;
+    const int32_t *body;
+    int32_t *beacon; /* of each body */
+    int32_t *queue, *distance;
+} surveyor;
+
+static int32_t body_of(const surveyor *s, int32_t node)
 {
-    for (int32_t i = 0; i < lower->rows; i++)
-        distance[i] = lower->rows; /* beyond reach */
-    distance[queue[0] = from] = 0;
-    for (int32_t head = 0, tail = 1; head < tail; head++)
+    return s->body ? s->body[node] : 0;
+}
+
+static void measure_distances(const surveyor *s)
+{
+    int32_t beyond_reach = s->lower.rows, tail = 0;
+    for (int32_t i = 0; i < s->lower.rows; i++)
+        s->distance[i] = body_of(s, i) < 0 ? 0 : beyond_reach;
+    for (; tail < s->bodies; tail++)
+        s->distance[s->queue[tail] = s->beacon[tail]] = 0;
+    for (int32_t head = 0; head < tail; head++)
         for (int side = 0; side < 2; side++) {
-            const abt_sparse *half = side ? upper : lower;
-            for (int64_t k = half->start[queue[head]]; k < half->start[queue[head] + 1]; k++)
-                if (distance[half->index[k]] == lower->rows)
-                    distance[queue[tail++] = half->index[k]] = distance[queue[head]] + 1;
+            const abt_sparse *half = side ? &s->upper : &s->lower;
+            int32_t node = s->queue[head];
+            for (int64_t k = half->start[node]; k < half->start[node + 1]; k++)
+                if (s->distance[half->index[k]] == beyond_reach)
+                    s->distance[s->queue[tail++] = half->index[k]] = s->distance[node] + 1;
         }
 }
 
+/* Moves each body's beacon to the first of its nodes with the largest `nearest`. */
+static void move_beacons(const surveyor *s, const int32_t *nearest)
+{
+    for (int32_t k = 0; k < s->bodies; k++)
+        s->beacon[k] = -1;
+    for (int32_t i = 0; i < s->lower.rows; i++) {
+        int32_t k = body_of(s, i);
+        if (k >= 0 && (s->beacon[k] < 0 || nearest[i] > nearest[s->beacon[k]]))
+            s->beacon[k] = i;
+    }
+}
+
 /* Four beacons, each the farthest from those before, as if at alternate corners of a cube. */
-abut_status abt_graph_positions(abut_context *context, const abt_blocks *a, double *position)
+abut_status abt_graph_positions(abut_context *context, const abt_blocks *a, int32_t bodies,
+                                const int32_t *body, double *position)
 {
     static const int sign[4][3] = {{1, 1, 1}, {-1, -1, 1}, {-1, 1, -1}, {1, -1, -1}};
     SCRATCH(scratch, context);
-    abt_sparse lower = {a->nodes, a->nodes, a->start, a->index, a->value}, upper;
-    int32_t *queue, *distance, *nearest, from = 0;
-    TRY(abt_sparse_transpose(&scratch, &lower, &upper));
-    NEW(&scratch, queue, a->nodes);
-    NEW(&scratch, distance, a->nodes);
-    NEW(&scratch, nearest, a->nodes);
+    surveyor s = {
+        .lower = {a->nodes, a->nodes, a->start, a->index, NULL}, .bodies = bodies, .body = body};
+    int32_t *nearest;
+    TRY(abt_sparse_transpose(&scratch, &s.lower, &s.upper));
+    NEW(&scratch, s.beacon, bodies);
+    NEW(&scratch, s.queue, a->nodes);
+    NEW(&scratch, s.distance, a->nodes);
+    NEW_ZERO(&scratch, nearest, a->nodes);
     ZERO(position, 3 * (int64_t)a->nodes);
     for (int beacon = -1; beacon < 4 && a->nodes > 0; beacon++) {
-        distances_from(&lower, &upper, from, queue, distance);
-        from = 0;
+        move_beacons(&s, nearest);
+        measure_distances(&s);
         for (int32_t i = 0; i < a->nodes; i++) {
-            nearest[i] = beacon <= 0 ? distance[i] : MIN(nearest[i], distance[i]);
-            from = nearest[i] > nearest[from] ? i : from;
+            nearest[i] = beacon <= 0 ? s.distance[i] : MIN(nearest[i], s.distance[i]);
             for (int c = 0; beacon >= 0 && c < 3; c++)
-                position[3 * (int64_t)i + c] += sign[beacon][c] * distance[i];
+                position[3 * (int64_t)i + c] += sign[beacon][c] * s.distance[i];
         }
     }
     return ABUT_OK;

@@ -10,7 +10,10 @@
 int abt_pick_landmarks(int32_t count, const int32_t *points, const double *position, int wanted,
                        int32_t *picked);
 
-/* Three values per node that stand in for coordinates, from distances in the matrix's graph. */
-abut_status abt_graph_positions(abut_context *context, const abt_blocks *a, double *position);
+/* Three values per node that stand in for coordinates, from distances in the matrix's graph. Each
+ * of the bodies is measured by itself. `body` labels the nodes, with -1 for none, or is NULL for
+ * one. */
+abut_status abt_graph_positions(abut_context *context, const abt_blocks *a, int32_t bodies,
+                                const int32_t *body, double *position);
 
 #endif

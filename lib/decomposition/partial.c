@@ -56,7 +56,7 @@ abut_status abt_partial_create(abt_pool *pool, const abt_topology *topology, con
     TRY(assemble(&scratch, p, primal.count + (int32_t)total, &mine));
     TRY(abt_sparse_sum_ranks(&scratch, t->sharing.comm, &mine, &matrix));
     NEW(pool, p->z, matrix.rows);
-    abut_status status = abt_coarse_create(pool, &matrix, &p->coarse);
+    abut_status status = abt_coarse_create(pool, &matrix, &(abt_coarse_rule){0}, &p->coarse);
     if (status == ABUT_ERROR_DATA)
         return FAIL(t->context, status, "the coarse problem: %s", t->context->message);
     return status;

@@ -25,7 +25,7 @@ static abut_status choose_anchors(abt_subdomain *s, abt_pool *scratch, uint8_t *
     int32_t *live, count = 0;
     if (!position) {
         NEW(&s->analysis_pool, position, 3 * (int64_t)piece->k.nodes);
-        TRY(abt_graph_positions(scratch->context, &piece->k, position));
+        TRY(abt_graph_positions(scratch->context, &piece->k, 1, NULL, position));
     }
     s->stand_in = piece->coordinates ? NULL : position;
     NEW(scratch, live, piece->k.nodes);
@@ -100,7 +100,8 @@ static abut_status invert_sparse(abt_subdomain *s, abt_pool *scratch)
     for (int j = 0; j < s->anchor_count * b; j++)
         if (!s->held[s->anchors[j / b] * b + j % b])
             anchors[count++] = s->anchors[j / b] * b + j % b;
-    abt_inverse_rule rule = {s->held, count, anchors, false, noise_of(s, n)};
+    abt_inverse_rule rule = {
+        .held = s->held, .anchor_count = count, .anchors = anchors, .noise = noise_of(s, n)};
     TRY(abt_sparse_inverse_create(&s->factor_pool, k, s->whole, &rule, &s->sparse));
     double *kernel;
     s->nullity = s->sparse.modes.nullity;

@@ -57,7 +57,7 @@ static abut_status couple(abt_backend *b)
     return ABUT_OK;
 }
 
-static void report(const abt_backend *b, bool rebuilt, abut_report *report)
+static void report(abt_backend *b, bool rebuilt, abut_report *report)
 {
     enum {
         KERNELS,

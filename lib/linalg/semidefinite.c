@@ -6,10 +6,6 @@
 #include "linalg/dense.h"
 #include "linalg/vector.h"
 
-enum {
-    MOST_MODES = 4096
-};
-
 static const double indefinite = -1e-9; /* no rounding gives a Rayleigh quotient below this */
 
 /* The matrix, sparse or as tiles. */
@@ -101,11 +97,11 @@ static abut_status find_modes(abt_pool *pool, abt_modes *m, const operand *a, do
 
 static abut_status make_room(abt_pool *pool, abt_modes *m)
 {
-    if (m->count > MOST_MODES)
+    if (m->count > ABT_MOST_MODES)
         return FAIL(pool->context, ABUT_ERROR_DATA,
                     "the matrix is not positive semidefinite, or has %d mechanisms where at most "
                     "%d are supported",
-                    m->count, MOST_MODES);
+                    m->count, ABT_MOST_MODES);
     NEW_ZERO(pool, m->basis, (int64_t)m->n * m->count);
     NEW_ZERO(pool, m->modes, (int64_t)m->n * m->count);
     return ABUT_OK;
@@ -263,7 +259,8 @@ abut_status abt_sparse_inverse_create(abt_pool *pool, const abt_blocks *a,
     TRY(abt_cholesky_create(pool, analysis, &s->factor));
     if (rule->scaled)
         abt_cholesky_keep_scale(s->factor);
-    TRY(abt_cholesky_factor(s->factor, a, out, ABT_SMALL_PIVOT, NULL));
+    TRY(abt_cholesky_factor(s->factor, a, out, rule->pivot > 0 ? rule->pivot : ABT_SMALL_PIVOT,
+                            NULL));
 
     const int32_t *small;
     int32_t small_count = abt_cholesky_skipped(s->factor, &small);

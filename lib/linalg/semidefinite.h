@@ -13,6 +13,11 @@
 /* Pivots of a matrix with a unit diagonal are skipped below this. */
 #define ABT_SMALL_PIVOT 1e-4
 
+/* A matrix with more skipped pivots is refused. */
+enum {
+    ABT_MOST_MODES = 4096
+};
+
 typedef struct {
     int32_t n;
     int count, nullity;
@@ -61,6 +66,7 @@ typedef struct {
     const int32_t *anchors;
     bool scaled; /* its rounding errors are relative to 1, however small its diagonal */
     double noise;
+    double pivot; /* smaller ones are skipped; 0 for ABT_SMALL_PIVOT */
 } abt_inverse_rule;
 
 abut_status abt_sparse_inverse_create(abt_pool *pool, const abt_blocks *a,

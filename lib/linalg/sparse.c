@@ -28,7 +28,7 @@ abut_status abt_sparse_transpose(abt_pool *pool, const abt_sparse *a, abt_sparse
     abt_open_buckets(transposed->rows, transposed->start);
     for (int32_t i = 0; i < a->rows; i++)
         for (int64_t k = a->start[i]; k < a->start[i + 1]; k++)
-            append(transposed, a->index[k], i, a->value[k]);
+            append(transposed, a->index[k], i, a->value ? a->value[k] : 0);
     return ABUT_OK;
 }
 

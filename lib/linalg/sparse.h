@@ -23,7 +23,7 @@ abut_status abt_sparse_create(abt_pool *pool, int32_t rows, int32_t columns, int
 /* Sorts the entries, and adds up repeats in the order given. Zeros stay in the pattern. */
 abut_status abt_sparse_from_entries(abt_pool *pool, int32_t rows, int32_t columns, int64_t count,
                                     const abt_entry *entries, abt_sparse *a);
-/* The result's rows are sorted. */
+/* The result's rows are sorted. A pattern with no values gives zeros. */
 abut_status abt_sparse_transpose(abt_pool *pool, const abt_sparse *a, abt_sparse *transposed);
 /* c = a b, threaded; with `lower`, only the lower triangle. The result's rows are sorted. */
 abut_status abt_sparse_product(abt_pool *pool, const abt_sparse *a, const abt_sparse *b, bool lower,

@@ -2,6 +2,7 @@
 #include "solver/chain.h"
 
 #include "core/text.h"
+#include "direct/direct.h"
 #include "feti/feti.h"
 
 void abt_chain_init(abt_chain *c, abut_decomposition *decomposition)
@@ -55,7 +56,8 @@ static bool is_local(const abt_option *option)
 {
     return option->offset == offsetof(abt_options, threads) ||
            option->offset == offsetof(abt_options, serial_callbacks) ||
-           option->offset == offsetof(abt_options, operators);
+           option->offset == offsetof(abt_options, operators) ||
+           option->offset == offsetof(abt_options, memory_limit);
 }
 
 /* Ranks that differ in these would take different branches, and wait for each other. */
@@ -104,6 +106,13 @@ static abut_status need_backend(abt_chain *c, const abt_backend_kind *kind, abt_
     return ABUT_OK;
 }
 
+abut_status abt_chain_direct(abt_chain *c, abt_backend **direct)
+{
+    TRY(need_backend(c, &abt_direct_backend, &c->direct));
+    *direct = c->direct;
+    return ABUT_OK;
+}
+
 /* Only one back end keeps factors. */
 static abut_status choose_backend(abt_chain *c, const abt_plan *plan)
 {
@@ -113,8 +122,9 @@ static abut_status choose_backend(abt_chain *c, const abt_plan *plan)
         abt_backend_destroy(*other);
         c->backend = *other = NULL;
     }
-    TRY(need_backend(c, &abt_feti_backend, &c->feti));
-    c->backend = direct ? c->direct : c->feti;
+    abt_backend **wanted = direct ? &c->direct : &c->feti;
+    TRY(need_backend(c, direct ? &abt_direct_backend : &abt_feti_backend, wanted));
+    c->backend = *wanted;
     return ABUT_OK;
 }
 
@@ -143,10 +153,16 @@ static abut_status pose(abt_chain *c)
     return abt_comm_status(c->comm);
 }
 
+/* The lines of one back end are 0 under the other. */
+static const char *const own_lines[] = {
+    "subdomain_kernels", "subdomains_analyzed", "subdomains_factorized", "subdomains_implicit",
+    "subdomain_flops",   "boundary_bytes",      "direct_analyzed",       "direct_condensed",
+    "direct_pieces",     "direct_flops",        "direct_step_flops",     "direct_bytes"};
+
 static void report_sizes(abt_chain *c, bool rebuilt)
 {
     const abt_assembly *a = &c->assembly;
-    const abt_backend *b = c->backend;
+    abt_backend *b = c->backend;
     enum {
         UNKNOWNS,
         MULTIPLIERS,
@@ -166,6 +182,8 @@ static void report_sizes(abt_chain *c, bool rebuilt)
     abt_report_integer(&c->report, "multipliers", (int64_t)sums[MULTIPLIERS]);
     abt_report_integer(&c->report, "coarse", b->coarse);
     abt_report_integer(&c->report, "contact_rows", (int64_t)sums[CONTACT_ROWS]);
+    for (size_t k = 0; k < sizeof own_lines / sizeof *own_lines; k++)
+        abt_report_integer(&c->report, own_lines[k], 0);
     b->kind->report(b, rebuilt, &c->report);
     abt_report_integer(&c->report, "rigid_modes", b->motion_count);
 }

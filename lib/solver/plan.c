@@ -94,6 +94,13 @@ abut_status abt_plan_choose(abt_chain *c, const abt_situation *situation, abt_pl
         return FAIL(c->context, ABUT_ERROR_UNSUPPORTED,
                     "preconditioner=interface needs method=feti-dp on one rank; "
                     "preconditioner=dirichlet works everywhere");
+    if (o->method == ABT_METHOD_DIRECT && c->comm && c->comm->size > 1)
+        return FAIL(c->context, ABUT_ERROR_UNSUPPORTED,
+                    "method=direct needs one rank; method=feti and method=feti-dp take several");
+    if (o->method == ABT_METHOD_DIRECT)
+        o->preconditioner = ABT_PRECONDITIONER_NONE;
+    if (o->method == ABT_METHOD_DIRECT && o->qp == ABT_AUTO)
+        o->qp = ABT_QP_INTERIOR_POINT;
     if (o->preconditioner == ABT_AUTO)
         o->preconditioner = ABT_PRECONDITIONER_DIRICHLET;
     if (o->qp == ABT_AUTO)

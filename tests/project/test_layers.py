@@ -18,7 +18,8 @@ LAYERS = {
     "decomposition": "core linalg coarse mesh problem",
     "backend": "core linalg qp problem",
     "feti": "core linalg qp problem decomposition backend",
-    "solver": "core linalg qp mesh problem decomposition backend feti",
+    "direct": "core linalg coarse qp problem decomposition backend",
+    "solver": "core linalg qp mesh problem decomposition backend feti direct",
     "io": "core linalg mesh",
     "mpi": "core",
 }

@@ -1,7 +1,5 @@
 #include "feti/precondition/interface.h"
 
-#include <stdlib.h>
-
 #include "linalg/dense.h"
 
 /* Both diagonal blocks may be singular: rows repeat, and bodies float. With these shifts any order
@@ -11,9 +9,7 @@ static const double row_shift = 1e-6, coarse_shift = 1e-9;
 typedef struct {
     const abt_feti *feti;
     abt_sparse touched; /* subdomains by rows */
-    const int32_t *place;
-    abt_pool *pools;
-    abt_summand *elements;
+    abt_saddle *matrix;
 } builder;
 
 static abut_status find_touched(abt_pool *pool, const abt_feti *feti, abt_sparse *by_row)
@@ -28,34 +24,6 @@ static abut_status find_touched(abt_pool *pool, const abt_feti *feti, abt_sparse
             copies.value[at++] = 1;
         }
     return abt_sparse_product(pool, rows, &copies, false, by_row);
-}
-
-typedef struct {
-    const int32_t *subdomains;
-    int32_t count, row;
-} row_key;
-
-static int compare_keys(const void *a, const void *b)
-{
-    const row_key *p = a, *q = b;
-    for (int32_t k = 0; k < MIN(p->count, q->count); k++)
-        if (p->subdomains[k] != q->subdomains[k])
-            return p->subdomains[k] - q->subdomains[k];
-    return p->count != q->count ? p->count - q->count : p->row - q->row;
-}
-
-/* Rows that touch the same subdomains stand together, so that the ordering takes them as one. */
-static abut_status place_rows(abt_pool *scratch, const abt_sparse *by_row, int32_t *place)
-{
-    row_key *keys;
-    NEW(scratch, keys, by_row->rows);
-    for (int32_t r = 0; r < by_row->rows; r++)
-        keys[r] = (row_key){by_row->index + by_row->start[r],
-                            (int32_t)(by_row->start[r + 1] - by_row->start[r]), r};
-    qsort(keys, (size_t)by_row->rows, sizeof *keys, compare_keys);
-    for (int32_t k = 0; k < by_row->rows; k++)
-        place[keys[k].row] = k;
-    return ABUT_OK;
 }
 
 /* The rows that touch a subdomain, on its boundary. */
@@ -131,7 +99,7 @@ static abut_status find_flexibility(abt_pool *pool, const abt_subdomain *s, cons
     return ABUT_OK;
 }
 
-static abut_status build_element(void *data, int32_t index, const abt_subdomain *s, double *work)
+static abut_status build_clique(void *data, int32_t index, const abt_subdomain *s, double *work)
 {
     const builder *w = data;
     const abt_condensed *l = &w->feti->partial->locals[index];
@@ -139,53 +107,65 @@ static abut_status build_element(void *data, int32_t index, const abt_subdomain 
     abt_sparse b;
     TRY(local_rows(&scratch, w, index, &b));
     int64_t m = b.rows, n = m + l->count;
-    double *p, *a, *matrix, *scale;
-    int32_t *number;
+    if (n == 0)
+        return ABUT_OK;
+    double *p, *a, *clique;
     NEW(&scratch, p, m * l->count);
     NEW(&scratch, a, m * m);
-    NEW(&w->pools[index], matrix, n * n);
-    NEW(&w->pools[index], scale, n);
-    NEW(&w->pools[index], number, n);
+    NEW_ZERO(&scratch, clique, abt_triangle_size((int32_t)n));
     if (m > 0) {
         TRY(trace_coarse_basis(&scratch, s, l, &b, work, p));
         TRY(find_flexibility(&scratch, s, l, &b, p, work, a));
     }
-    for (int64_t i = 0; i < n; i++) {
-        number[i] = i < m ? w->place[w->touched.index[w->touched.start[index] + i]]
-                          : w->feti->gluing.rows.rows + l->number[i - m];
-        scale[i] = i < m ? 1 : l->scale[i - m];
-        for (int64_t j = 0; j < n; j++)
-            matrix[i * n + j] = MAX(i, j) < m   ? a[i * m + j]
-                                : MIN(i, j) < m ? p[(MAX(i, j) - m) * m + MIN(i, j)]
-                                                : -l->t[(i - m) * l->count + j - m];
-    }
-    w->elements[index] = (abt_summand){(int32_t)n, number, scale, matrix};
+    for (int64_t i = 0; i < n; i++)
+        for (int64_t j = 0; j <= i; j++)
+            clique[abt_in_triangle(i, j)] =
+                i < m   ? a[i * m + j]
+                : j < m ? l->scale[i - m] * p[(i - m) * m + j]
+                        : -l->scale[i - m] * l->scale[j - m] * l->t[(i - m) * l->count + j - m];
+    abt_saddle_set_clique(w->matrix, index, 1, clique);
     return ABUT_OK;
+}
+
+/* Each subdomain's clique has the rows that touch it, and then its primal unknowns. */
+static abut_status analyse(abt_pool *pool, int32_t rows, int32_t size, builder *w)
+{
+    SCRATCH(scratch, pool->context);
+    const abt_partial *partial = w->feti->partial;
+    int32_t count = w->feti->tearing.count;
+    abt_clique *cliques;
+    abt_sparse none;
+    uint8_t *role;
+    NEW(&scratch, cliques, count);
+    NEW(&scratch, role, size);
+    for (int32_t s = 0; s < count; s++) {
+        const abt_condensed *l = &partial->locals[s];
+        int32_t m = (int32_t)(w->touched.start[s + 1] - w->touched.start[s]), *unknown;
+        NEW(&scratch, unknown, m + l->count);
+        COPY(unknown, w->touched.index + w->touched.start[s], m);
+        for (int j = 0; j < l->count; j++)
+            unknown[m + j] = rows + l->number[j];
+        cliques[s] = (abt_clique){m + l->count, unknown};
+    }
+    for (int32_t i = 0; i < size; i++)
+        role[i] = i < rows ? ABT_NODE_INTERIOR : ABT_NODE_NEGATIVE;
+    TRY(abt_sparse_create(&scratch, size, size, 0, &none));
+    return abt_saddle_analyse(pool, &none, role, count, cliques, &w->matrix);
 }
 
 abut_status abt_interface_create(abt_pool *pool, const abt_feti *feti, abt_face_factor *factor)
 {
-    SCRATCH(scratch, feti->base.context);
-    const abt_tearing *t = &feti->tearing;
+    SCRATCH(scratch, pool->context);
     int32_t rows = feti->gluing.rows.rows, size = rows + feti->partial->coarse.size;
     builder w = {.feti = feti};
-    int32_t *place;
-    abt_sparse by_row, matrix;
-    NEW(pool, place, rows);
-    NEW(&scratch, w.elements, t->count);
-    w.place = place;
+    abt_sparse by_row;
     TRY(find_touched(&scratch, feti, &by_row));
-    TRY(place_rows(&scratch, &by_row, place));
     TRY(abt_sparse_transpose(&scratch, &by_row, &w.touched));
-    TRY(abt_tearing_build(t, &scratch, &w.pools, build_element, &w));
-    TRY(abt_sparse_assemble(pool, size, t->count, w.elements, &matrix));
-    abt_pool_clear(&scratch);
-
-    uint8_t *role;
-    NEW(&scratch, role, size);
-    for (int32_t i = 0; i < size; i++) {
-        role[i] = i < rows ? ABT_NODE_INTERIOR : ABT_NODE_NEGATIVE;
-        matrix.value[matrix.start[i + 1] - 1] += i < rows ? row_shift : -coarse_shift;
-    }
-    return abt_face_factor_create(pool, &matrix, role, rows, place, factor);
+    TRY(analyse(pool, rows, size, &w));
+    TRY(abt_saddle_reserve(pool, w.matrix));
+    TRY(abt_tearing_each(&feti->tearing, build_clique, &w));
+    TRY(abt_face_factor_create(pool, w.matrix, size, rows, NULL, factor));
+    for (int32_t i = 0; i < size; i++)
+        factor->floor[i] = i < rows ? row_shift : -coarse_shift;
+    return ABUT_OK;
 }

@@ -10,7 +10,7 @@
  *     [ Phi'B'    -Kc   ].
  *
  * That matrix is sparse, with one dense block for each subdomain. It is factorised at each change
- * of the face, and lives on one rank. */
+ * of the face or of the shift on the rows, and lives on one rank. */
 #ifndef ABT_FETI_PRECONDITION_INTERFACE_H
 #define ABT_FETI_PRECONDITION_INTERFACE_H
 

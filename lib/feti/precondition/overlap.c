@@ -35,8 +35,14 @@ abut_status abt_overlap_create(abt_pool *pool, const abt_sparse *rows, const abt
     if (chosen.rows == 0)
         return ABUT_OK;
     TRY(abt_sparse_transpose(&scratch, &chosen, &transposed));
-    TRY(abt_sparse_product(pool, &chosen, &transposed, true, &gram));
+    TRY(abt_sparse_product(&scratch, &chosen, &transposed, true, &gram));
+    abt_saddle *matrix;
+    uint8_t *role;
+    NEW_ZERO(&scratch, role, gram.rows);
+    TRY(abt_saddle_analyse(pool, &gram, role, 0, NULL, &matrix));
+    TRY(abt_saddle_reserve(pool, matrix));
+    TRY(abt_face_factor_create(pool, matrix, gram.rows, rows->rows, place, overlap));
     for (int32_t i = 0; i < gram.rows; i++)
-        gram.value[gram.start[i + 1] - 1] *= 1 + ABT_OVERLAP_SHIFT;
-    return abt_face_factor_create(pool, &gram, NULL, rows->rows, place, overlap);
+        overlap->floor[i] = ABT_OVERLAP_SHIFT * gram.value[gram.start[i + 1] - 1];
+    return ABUT_OK;
 }

@@ -5,6 +5,7 @@ typedef struct {
     abut_status (*prepare)(abt_feti *feti); /* may be NULL */
     abt_precondition apply;                 /* NULL for the identity */
     abut_status (*stiffness)(abt_feti *feti, double *w);
+    abut_status (*shift)(void *feti, const double *shift); /* may be NULL */
 } preconditioner;
 
 static const preconditioner *chosen(const abt_feti *feti);
@@ -73,6 +74,13 @@ static abut_status apply_in_blocks(void *backend, const uint8_t *face, const dou
     return abt_face_factor_solve(&feti->interface, rows, z + glued);
 }
 
+static abut_status shift_interface(void *backend, const double *shift)
+{
+    abt_feti *feti = backend;
+    abt_face_factor_shift(&feti->interface, shift ? shift + feti->base.glued : NULL);
+    return ABUT_OK;
+}
+
 static abut_status prepare_interface(abt_feti *feti)
 {
     if (feti->interface.rows == feti->gluing.rows.rows)
@@ -88,10 +96,11 @@ static abut_status prepare_interface(abt_feti *feti)
 static const preconditioner *chosen(const abt_feti *feti)
 {
     static const preconditioner table[] = {
-        [ABT_PRECONDITIONER_DIRICHLET] = {NULL, apply_scaled, apply_schur},
-        [ABT_PRECONDITIONER_LUMPED] = {NULL, apply_scaled, apply_kbb},
-        [ABT_PRECONDITIONER_NONE] = {NULL, NULL, NULL},
-        [ABT_PRECONDITIONER_INTERFACE] = {prepare_interface, apply_in_blocks, apply_schur},
+        [ABT_PRECONDITIONER_DIRICHLET] = {NULL, apply_scaled, apply_schur, NULL},
+        [ABT_PRECONDITIONER_LUMPED] = {NULL, apply_scaled, apply_kbb, NULL},
+        [ABT_PRECONDITIONER_NONE] = {NULL, NULL, NULL, NULL},
+        [ABT_PRECONDITIONER_INTERFACE] = {prepare_interface, apply_in_blocks, apply_schur,
+                                          shift_interface},
     };
     return &table[feti->base.plan.options.preconditioner];
 }
@@ -109,5 +118,6 @@ abut_status abt_feti_choose_preconditioner(abt_backend *backend)
 {
     abt_feti *feti = (abt_feti *)backend;
     backend->qp.precondition = chosen(feti)->apply;
+    backend->qp.shift = chosen(feti)->shift;
     return chosen(feti)->prepare ? chosen(feti)->prepare(feti) : ABUT_OK;
 }

@@ -1,0 +1,85 @@
+/* Chooses between two layouts by their flops: each body in one piece, which is best with few rows,
+ * and bodies cut along one dissection of them all. */
+#include "direct/layout.h"
+
+/* Counting the second layout costs about this many flops for each unknown. */
+static const double analysis_flops = 1e5;
+
+void abt_layout_clear(abt_layout *l)
+{
+    abt_pool_clear(&l->border_pool);
+    abt_pool_clear(&l->pool);
+    *l = (abt_layout){0};
+}
+
+static double cost_of(const abt_border *border)
+{
+    return border->once + ABT_USUAL_STEPS * border->step;
+}
+
+/* Takes this layout, if it is the first or the cheaper. */
+static abut_status try_layout(abt_layout *l, const abt_skeleton *skeleton, bool cut)
+{
+    SCRATCH(pool, l->pool.context);
+    SCRATCH(border_pool, l->pool.context);
+    abt_node_tree tree;
+    abt_border border;
+    uint8_t *role;
+    NEW(&pool, role, l->whole.nodes);
+    TRY(abt_skeleton_dissect(&pool, skeleton, cut, &tree));
+    TRY(abt_choose_coarse_nodes(&l->whole, &tree, cut, role));
+    TRY(abt_border_create(&border_pool, &l->whole, &tree, role, &border));
+    if (l->role && cost_of(&l->border) <= cost_of(&border))
+        return ABUT_OK;
+    abt_pool_clear(&l->border_pool);
+    abt_pool_adopt(&l->border_pool, &border_pool);
+    abt_pool_adopt(&l->pool, &pool);
+    l->tree = tree;
+    l->role = role;
+    l->border = border;
+    return ABUT_OK;
+}
+
+static abut_status analyse(abt_layout *l, const abt_assembly *a)
+{
+    SCRATCH(scratch, a->context);
+    abt_scaled_rows rows;
+    abt_skeleton *skeleton;
+    TRY(abt_scaled_rows_create(&scratch, a, true, &rows));
+    TRY(abt_whole_create(&l->pool, &rows, &l->whole));
+    TRY(abt_skeleton_create(&scratch, &l->whole, &skeleton));
+    TRY(try_layout(l, skeleton, false));
+    if (ABT_USUAL_STEPS * l->border.step > analysis_flops * a->n)
+        TRY(try_layout(l, skeleton, true));
+    return ABUT_OK;
+}
+
+abut_status abt_layout_update(abt_layout *l, const abt_assembly *a, bool *analysed)
+{
+    int64_t patterns = 1;
+    for (const abt_part *part = a->parts; part < a->parts + a->part_count; part++)
+        patterns += part->pattern;
+    *analysed = l->patterns != patterns || l->rows_version != a->version.rows;
+    for (int32_t i = 0; !*analysed && i < a->n; i++)
+        *analysed = l->whole.held[i] != (a->supported[i] || a->diagonal[i] == 0);
+    if (!*analysed)
+        return ABUT_OK;
+    abt_layout_clear(l);
+    l->pool.context = a->context;
+    TRY(analyse(l, a));
+    l->patterns = patterns;
+    l->rows_version = a->version.rows;
+    return ABUT_OK;
+}
+
+abut_status abt_layout_delay(abt_layout *l, int32_t count, const int32_t *unknowns)
+{
+    int64_t patterns = l->patterns;
+    for (int32_t k = 0; k < count; k++)
+        l->role[unknowns[k] / l->whole.b] = ABT_NODE_LAST;
+    l->patterns = 0;
+    abt_pool_clear(&l->border_pool);
+    TRY(abt_border_create(&l->border_pool, &l->whole, &l->tree, l->role, &l->border));
+    l->patterns = patterns;
+    return ABUT_OK;
+}

@@ -1,0 +1,102 @@
+/* The direct back end's analysis: all that follows from the patterns of K and C, and the supports.
+ *
+ * K is bordered by the rows. The interior nodes are eliminated once, and fall into pieces. Each
+ * piece leaves a dense clique on the rows and the coarse nodes that it touches. The coarse nodes
+ * are a few anchors on each body, which keep its pieces regular, and any separators that cut a
+ * clique of many rows into smaller ones. */
+#ifndef ABT_DIRECT_LAYOUT_H
+#define ABT_DIRECT_LAYOUT_H
+
+#include "linalg/saddle.h"
+#include "problem/scaled_rows.h"
+
+/* The whole problem's pattern. */
+typedef struct {
+    const abt_assembly *assembly;
+    int32_t nodes;
+    int b;
+    abt_blocks k;         /* with no values */
+    abt_sparse terms;     /* the nodes of each scaled row, with the square of its length on each */
+    uint8_t *held;        /* by unknown */
+    int32_t *body;        /* of each node, or -1 if all of it is held */
+    abt_partition bodies; /* their nodes, rising */
+    double *position;     /* three for each node: coordinates, or a stand-in from the graph */
+} abt_whole;
+
+/* A nested dissection of the nodes. */
+typedef struct {
+    int32_t count;   /* of fronts; children come first */
+    int32_t *parent; /* or -1 */
+    int32_t *lowest; /* the subtree of front f is lowest[f] .. f */
+    int32_t *front;  /* of each node, or -1 */
+} abt_node_tree;
+
+/* K with its border, and the matrix that is left on the rows and the coarse unknowns. */
+typedef struct {
+    abt_blocks a;  /* with no values; the rows follow the nodes, b of them to a node of their own */
+    uint8_t *role; /* by node of `a` */
+    abt_analysis *analysis;
+    int32_t rows, size; /* of the reduced matrix, in which the rows come first */
+    int32_t *unknown;   /* of `a`, for each of those */
+    int32_t *slot;      /* the other way round, or -1 */
+    int32_t piece_count;
+    abt_clique *cliques;
+    double once, step, bytes; /* the flops of condensing, and of factorising the reduced matrix */
+} abt_border;
+
+typedef struct {
+    abt_pool pool, border_pool;
+    int64_t patterns, rows_version; /* of the parts and of the rows; 0 for no layout */
+    abt_whole whole;
+    abt_node_tree tree;
+    uint8_t *role; /* by node: interior, absent, boundary for a separator, last for an anchor */
+    abt_border border;
+} abt_layout;
+
+/* The factorisations of the reduced matrix in a solve, by which a layout is chosen. */
+enum {
+    ABT_USUAL_STEPS = 10
+};
+
+/* layout.c */
+
+/* Analyses, unless nothing that matters has changed. *analysed says which. */
+abut_status abt_layout_update(abt_layout *layout, const abt_assembly *assembly, bool *analysed);
+/* Makes the nodes of these unknowns anchors, as the interior was all but singular there. */
+abut_status abt_layout_delay(abt_layout *layout, int32_t count, const int32_t *unknowns);
+void abt_layout_clear(abt_layout *layout);
+
+/* whole.c */
+
+abut_status abt_whole_create(abt_pool *pool, const abt_scaled_rows *rows, abt_whole *whole);
+/* Fills the values of the bordered matrix: K scaled to a unit diagonal, and the rows. */
+void abt_whole_fill(const abt_whole *whole, const abt_border *border, const abt_sparse *rows,
+                    const double *scale, const abt_blocks *a);
+
+/* ordering.c */
+
+typedef struct abt_skeleton abt_skeleton;
+/* The graph of the nodes that decide a dissection, such as the corners of quadratic cells. */
+abut_status abt_skeleton_create(abt_pool *pool, const abt_whole *whole, abt_skeleton **skeleton);
+/* Dissects each body by itself or, if `jointly`, all together with the rows between them. */
+abut_status abt_skeleton_dissect(abt_pool *pool, const abt_skeleton *skeleton, bool jointly,
+                                 abt_node_tree *tree);
+
+/* pieces.c */
+
+/* Sets each node's role. With `cut`, the separators whose cliques repay it become coarse. */
+abut_status abt_choose_coarse_nodes(const abt_whole *whole, const abt_node_tree *tree, bool cut,
+                                    uint8_t *role);
+/* Splits the tree's interior nodes into connected pieces. piece[] is -1 for other nodes. */
+abut_status abt_grow_forest(abt_pool *pool, const abt_whole *whole, const abt_node_tree *tree,
+                            const uint8_t *role, int32_t *piece, abt_dissection *forest);
+
+/* border.c */
+
+abut_status abt_border_create(abt_pool *pool, const abt_whole *whole, const abt_node_tree *tree,
+                              const uint8_t *role, abt_border *border);
+/* Analyses the reduced matrix. `values` are those of border->a, or NULL for the pattern alone. */
+abut_status abt_border_reduce(abt_pool *pool, const abt_border *border, const double *values,
+                              abt_saddle **saddle);
+
+#endif

@@ -6,3 +6,4 @@ lib_sources += files('analysis.c', 'dissection.c', 'layout.c', 'metis.c', 'reduc
 lib_sources += files('cholesky.c', 'multifrontal.c', 'semidefinite.c', 'sweeps.c', 'workspace.c')
 lib_sources += files('minimum_fill.c', 'quotient.c', 'quotient_order.c', 'saddle.c',
                      'saddle_product.c', 'supernodes.c')
+lib_sources += files('nearest.c')

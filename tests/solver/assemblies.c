@@ -287,23 +287,22 @@ static void draw_assembly(draw *d)
     draw_method(d);
 }
 
-static bool passes(int seed, bool verbose)
+static bool passes(int seed, const char *chosen, bool verbose)
 {
     draw d = {.seed = (uint64_t)seed * 1000003};
-    const char *chosen = getenv("ABUT_OPTIONS");
     assert_int_equal(context_setup((void **)&d.context), 0);
     draw_assembly(&d);
     set_options(d.context, d.options);
-    set_options(d.context, chosen ? chosen : "");
+    set_options(d.context, chosen);
     oracle o = oracle_solve(d.r);
     abut_status status = rig_try(d.r);
     const char *objection = status != ABUT_OK
                                 ? abut_status_name(status)
                                 : oracle_objection(d.r, &o, d.context->options.tolerance);
     if (objection || verbose)
-        printf("seed %d %s: %s; %d bodies, %d unknowns, %d rows, %d motions;%s; %s\n", seed,
+        printf("seed %d %s: %s; %d bodies, %d unknowns, %d rows, %d motions;%s; %s %s\n", seed,
                objection ? "FAILS" : "passes", status ? "error" : abut_outcome_name(d.r->outcome),
-               d.bodies, d.r->n, (int)d.r->row_count, o.nullity, d.traits, d.options);
+               d.bodies, d.r->n, (int)d.r->row_count, o.nullity, d.traits, d.options, chosen);
     if (objection)
         printf("  %s (conflict %.2g, escape %.2g) %s\n", objection, o.conflict, o.escape,
                abut_context_message(d.context));
@@ -316,9 +315,16 @@ static void every_assembly_ends_in_the_right_answer_or_verdict(void **state)
 {
     (void)state;
     const char *count = getenv("ABUT_SEEDS"), *first = getenv("ABUT_FIRST_SEED");
+    static const char *const choices[] = {"", "method=direct qp=interior-point",
+                                          "method=direct qp=outer-active-set",
+                                          "method=feti-dp qp=interior-point",
+                                          "method=auto qp=auto subdomains=0 partition=auto "
+                                          "primal=auto operators=auto"};
+    const char *chosen = getenv("ABUT_OPTIONS");
     int seed = first ? (int)strtol(first, NULL, 10) : 1, failures = 0;
     for (int end = seed + (count ? (int)strtol(count, NULL, 10) : 60); seed < end; seed++)
-        failures += !passes(seed, count || first);
+        for (int k = 0; k < (chosen ? 1 : COUNT(choices)); k++)
+            failures += !passes(seed, chosen ? chosen : choices[k], count || first);
     assert_int_equal(failures, 0);
 }
 
@@ -328,7 +334,7 @@ static void assemblies_at_the_edge_of_rounding_pass_too(void **state)
     (void)state;
     static const int seeds[] = {1126, 1321, 622};
     for (int k = 0; k < COUNT(seeds); k++)
-        assert_true(passes(seeds[k], false));
+        assert_true(passes(seeds[k], "", false));
 }
 
 int main(void)

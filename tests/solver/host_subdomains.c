@@ -52,12 +52,13 @@ static double solve(abut_context *context, model_problem p, int method)
     assert_ok(context, session_solve(&s));
     assert_optimal(&s, NULL);
     bool total = !strcmp(host_methods[method], "total-feti");
-    assert_near(session_figure(&s, "subdomain_kernels"), total ? h.parts * p.motions : p.kernels,
-                0);
+    int torn = method < HOST_DECOMPOSED;
+    assert_near(session_figure(&s, "subdomain_kernels"),
+                total ? h.parts * p.motions : torn * p.kernels, 0);
     assert_near(session_figure(&s, "unknowns"), h.size, 0);
     assert_near(session_figure(&s, "subdomains"), h.parts, 0);
     assert_near(session_figure(&s, "subdomains_implicit"),
-                context->options.operators == ABT_OPERATORS_IMPLICIT ? h.parts : 0, 0);
+                context->options.operators == ABT_OPERATORS_IMPLICIT ? torn * h.parts : 0, 0);
     double energy = session_figure(&s, "energy");
     session_close(&s);
     return energy;

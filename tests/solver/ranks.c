@@ -148,7 +148,7 @@ static double compare_with_one_rank(const host *h, const char *option, const cha
 {
     static host_answer serial;
     double energy = host_solve_afresh(h, "feti", &serial), iterations = 0, spread = 0;
-    for (int m = 0; m < HOST_METHODS; m++)
+    for (int m = 0; m < HOST_DECOMPOSED; m++)
         for (int ranks = 1; ranks <= MOST_RANKS; ranks++) {
             job *j = new_job(h, host_methods[m], ranks);
             j->option = option;
@@ -209,7 +209,7 @@ static void ranks_agree_with_one_on_a_body_that_slides(void **state)
 /* Solves `first` and then `second` under each method, on two to four ranks. */
 static void solve_both(const host *first, const host *second, void (*check)(const job *j))
 {
-    for (int m = 0; m < HOST_METHODS; m++)
+    for (int m = 0; m < HOST_DECOMPOSED; m++)
         for (int ranks = 2; ranks <= MOST_RANKS; ranks++) {
             job *j = new_job(first, host_methods[m], ranks);
             j->host[1] = second;
@@ -340,7 +340,7 @@ static void a_callback_that_fails_or_cancels_on_one_rank_stops_all(void **state)
     static const host_call kinds[] = {CALL_SUBDOMAIN, CALL_LOG, CALL_PROGRESS, CALL_CANCEL};
     host_stack(&h, 2, 2, 1);
     host_let_slide(&h);
-    for (int m = 0; m < HOST_METHODS; m++)
+    for (int m = 0; m < HOST_DECOMPOSED; m++)
         for (int k = 0; k < COUNT(kinds); k++)
             fail_calls(host_methods[m], 3, (int)kinds[k], (m + k) % 3, 1);
 }
@@ -349,7 +349,7 @@ static void each_allocation_may_fail_on_one_rank(void **state)
 {
     (void)state;
     host_stack(&h, 2, 2, 1);
-    for (int m = 1; m < HOST_METHODS; m++)
+    for (int m = 1; m < HOST_DECOMPOSED; m++)
         fail_calls(host_methods[m], 2, ALLOCATION, m % 2, 10);
     host_let_slide(&h);
     fail_calls(host_methods[0], 2, ALLOCATION, 0, 10);

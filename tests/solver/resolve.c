@@ -11,6 +11,7 @@ enum {
 
 static host h;
 static const char *method;
+static bool rows_or_options_change; /* the direct back end then condenses again */
 
 static int64_t unknown_at(int body, int i, int j, int component)
 {
@@ -30,6 +31,14 @@ static double solve_again(session *s, int analyzed, int factorized)
     assert_optimal(s, &answer);
     host_solve_afresh(&h, method, &fresh);
     assert_near(host_distance(&h, &answer, &fresh), 0, 1e-4);
+    if (strcmp(method, "direct") == 0) {
+        assert_int_equal(session_figure(s, "subdomains_factorized"), 0);
+        if (analyzed == 0 && factorized == PARTS)
+            assert_int_equal(session_figure(s, "direct_analyzed"), 0);
+        if (!rows_or_options_change && factorized != ANY)
+            assert_int_equal(session_figure(s, "direct_condensed"), factorized > 0);
+        return session_figure(s, "iterations");
+    }
     if (analyzed != ANY)
         assert_int_equal(session_figure(s, "subdomains_analyzed"), analyzed);
     if (factorized != ANY)
@@ -51,6 +60,7 @@ static void after_a_solve(abut_context *context, void (*change)(session *s))
         host_stack(&h, N, 2, 2);
         h.by_cells = turn % 2;
         method = host_methods[turn / 2];
+        rows_or_options_change = false;
         abt_options_reset(context);
         set(&s, "method", method);
         assert_ok(context, session_open(&s));
@@ -143,6 +153,7 @@ RESOLVE_TEST(a_subdomain_may_change_its_pattern)
 
 RESOLVE_TEST(new_rows_factorise_only_where_the_boundary_changes)
 {
+    rows_or_options_change = true;
     h.rows[h.row_count++] = (host_row){ABUT_ROW_AT_MOST, 1, {unknown_at(0, N, 2, 0)}, {1}, 1e-4};
     send_and_solve(s, 1, 1);
     h.rows[h.row_count - 1].kind = ABUT_ROW_EQUAL;
@@ -169,6 +180,7 @@ RESOLVE_TEST(options_redo_only_what_depends_on_them)
                                            {"threads", "3"},      {"normalize_rows", "false"},
                                            {"primal", "corners"}, {"preconditioner", "none"},
                                            {"threads", "1"}};
+    rows_or_options_change = true;
     for (int k = 0; k < COUNT(cheap); k++) {
         set(s, cheap[k][0], cheap[k][1]);
         solve_again(s, 0, 0);
@@ -176,7 +188,7 @@ RESOLVE_TEST(options_redo_only_what_depends_on_them)
     set(s, "operators", "implicit");
     solve_again(s, PARTS, PARTS);
     for (int m = 0; m < HOST_METHODS; m++) {
-        set(s, "method", host_methods[m]);
+        set(s, "method", method = host_methods[m]);
         solve_again(s, ANY, ANY);
     }
 }
@@ -211,7 +223,8 @@ RESOLVE_TEST(preparing_leaves_only_the_iterations)
     h.modulus[0] = 2;
     assert_ok(s->context, abut_problem_update_stiffness(s->problem));
     assert_ok(s->context, abut_solver_prepare(s->solver));
-    assert_true(session_figure(s, "subdomains_factorized") > 0);
+    assert_true(session_figure(s, "subdomains_factorized") + session_figure(s, "direct_condensed") >
+                0);
     solve_again(s, 0, 0);
 }
 

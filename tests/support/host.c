@@ -6,7 +6,8 @@
 
 #include "problem/problem.h"
 
-const char *const host_methods[HOST_METHODS] = {"feti", "total-feti", "feti-dp", "hybrid"};
+const char *const host_methods[HOST_METHODS] = {"feti", "total-feti", "feti-dp", "hybrid",
+                                                "direct"};
 
 static void copy_values(host *h, const abut_problem *problem)
 {

@@ -12,7 +12,8 @@ enum {
     HOST_UNKNOWNS = 4400,
     HOST_CELLS = 1024,
     HOST_ROWS = 100,
-    HOST_METHODS = 4
+    HOST_DECOMPOSED = 4, /* the first methods, which tear and take several ranks */
+    HOST_METHODS = 5
 };
 extern const char *const host_methods[HOST_METHODS];
 

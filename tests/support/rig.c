@@ -291,7 +291,7 @@ static int method_setup(void **state)
 
 int run_under_each_method(const struct CMUnitTest *tests, int count)
 {
-    static char *const methods[] = {"auto", "feti", "total-feti", "feti-dp", "hybrid"};
+    static char *const methods[] = {"auto", "feti", "total-feti", "feti-dp", "hybrid", "direct"};
     int failures = 0;
     for (int m = 0; m < COUNT(methods); m++)
         for (int k = 0; k < count; k++) {

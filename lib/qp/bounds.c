@@ -29,6 +29,16 @@ void abt_bounds_cut_face(const abt_bounds *bounds, const uint8_t *from, uint8_t 
             to[bounds->index[k]] = 0;
 }
 
+void abt_bounds_drop_faint(const abt_bounds *bounds, const uint8_t *face, const double *v,
+                           double faint, uint8_t *wider)
+{
+    for (int64_t k = 0; k < bounds->count; k++) {
+        int64_t i = bounds->index[k];
+        if (!face[i] && fabs(v[i]) <= faint)
+            wider[i] = 0;
+    }
+}
+
 int64_t abt_bounds_changes(const abt_bounds *bounds, const uint8_t *a, const uint8_t *b)
 {
     int64_t changes = 0;

@@ -74,6 +74,9 @@ void abt_bounds_mask(const abt_bounds *bounds, const uint8_t *face, double *v);
 void abt_bounds_copy_face(const abt_bounds *bounds, const uint8_t *from, uint8_t *to);
 void abt_bounds_join_face(const abt_bounds *bounds, const uint8_t *from, uint8_t *to);
 void abt_bounds_cut_face(const abt_bounds *bounds, const uint8_t *from, uint8_t *to);
+/* Takes off the wider face what it alone has, where v is at most `faint`. */
+void abt_bounds_drop_faint(const abt_bounds *bounds, const uint8_t *face, const double *v,
+                           double faint, uint8_t *wider);
 
 /* The rest are collective. */
 

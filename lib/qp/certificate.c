@@ -8,8 +8,8 @@
 
 static const double rounding = 32 * DBL_EPSILON;
 
-/* Records a measure that may be tolerance * scale + floor. */
-static void weigh(abt_run *run, double value, double scale, double floor)
+/* Records a measure that may be tolerance * scale + floor. Returns its plain ratio. */
+static double weigh(abt_run *run, double value, double scale, double floor)
 {
     abt_certificate *certificate = &run->certificate;
     double tolerance = run->options->tolerance;
@@ -18,6 +18,7 @@ static void weigh(abt_run *run, double value, double scale, double floor)
         certificate->excess = excess;
         certificate->residual = excess * tolerance;
     }
+    return value == 0 ? 0 : value / (scale > 0 ? scale : floor);
 }
 
 /* Turns g = Ax - b into the forces out of balance, Ax - b + G'mu - z. Returns |G'mu - z|. */
@@ -53,7 +54,7 @@ abut_status abt_run_certify(abt_run *run)
     /* Equilibrium. An x that has run away must not raise the floor to the size of the load. */
     double forces = fmax(load, balance(run, g, force, z)), noise = rounding * run->norm * length;
     noise = (load > 0 ? fmin(noise, 1e-4 * forces) : noise) + rounding * forces;
-    weigh(run, abt_norm(space, g), forces, noise);
+    run->certificate.equilibrium = weigh(run, abt_norm(space, g), forces, noise);
 
     /* Penetration and complementarity, which only the equalities can spoil. */
     double largest = 0, violation = 0;
@@ -63,8 +64,9 @@ abut_status abt_run_certify(abt_run *run)
     for (int32_t i = 0; i < equalities->m; i++)
         violation = fmax(violation, fabs(r[i]) / equalities->unit[i]);
     double blur = rounding * (length + (run->norm > 0 ? load / run->norm : 0));
-    weigh(run, violation, abt_max_of(space->comm, largest), blur);
-    weigh(run, fabs(abt_dot_local(equalities->m, run->mu, r)), fmax(xAx, fabs(bx)),
-          blur * abt_multiplier_norm(equalities, run->mu));
+    run->certificate.penetration = weigh(run, violation, abt_max_of(space->comm, largest), blur);
+    run->certificate.complementarity =
+        weigh(run, fabs(abt_dot_local(equalities->m, run->mu, r)), fmax(xAx, fabs(bx)),
+              blur * abt_multiplier_norm(equalities, run->mu));
     return abt_comm_status(space->comm);
 }

@@ -11,6 +11,7 @@ abut_status abt_face_create(abt_run *run, abt_face_problem *face)
     NEW(run->pool, face->y, run->space.n);
     NEW(run->pool, face->gradient, run->space.n);
     NEW(run->pool, face->step, run->space.n);
+    NEW(run->pool, face->least, run->space.n);
     NEW(run->pool, face->ray, run->space.n);
     TRY(abt_run_new_face(run, &face->counted));
     return abt_run_new_face(run, &face->served);
@@ -53,10 +54,13 @@ static abut_status improve(abt_face_problem *face, double accuracy, int64_t limi
     abt_krylov krylov = {.target = accuracy,
                          .limit = face->inner ? limit : MIN(limit, run->limit - run->iterations),
                          .norm = run->norm,
+                         .least =
+                             abt_preconditioner_is_exact(&run->preconditioner) ? face->least : NULL,
                          .ray = face->ray};
     run->stop.best = INFINITY;
     TRY(abt_pcg(&system, face->gradient, face->step, &krylov));
-    abt_axpy(&run->space, -1, face->step, face->y);
+    /* A factor magnifies the noise in the kernel of A, and steps along that only do harm. */
+    abt_axpy(&run->space, -1, krylov.least ? krylov.least : face->step, face->y);
     face->flat = krylov.flat;
     if (face->flat)
         abt_combine(&run->space, -1, face->ray, 0, face->ray, face->ray);

@@ -8,8 +8,9 @@ typedef struct {
     abt_run *run;
     double *y, *gradient; /* the minimiser, which may cross bounds, and Ay - b */
     bool flat;            /* there is none: the objective falls along `ray` from y */
-    double *ray, *step;
-    bool cut_short; /* y is only on the way there */
+    double *ray;
+    double *step, *least; /* of PCG */
+    bool cut_short;       /* y is only on the way there */
     int64_t steps, most_steps;
     double condition; /* the largest estimate so far; 0 without PCG */
     double accuracy;  /* asked of the solve in progress */

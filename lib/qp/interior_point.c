@@ -8,12 +8,14 @@
 #include "qp/path.h"
 
 /* Faces are tried when a step changes its mind on at most this share of the inequalities, and the
- * way left has shrunk by this factor since the start, or since the last try. */
-static const double settled_share = 0.005, between_tries = 0.01;
+ * way left has shrunk enough since the start, or since the last try. When it has shrunk by
+ * `overdue` more, they are tried in any case. */
+static const double settled_share = 0.005, first_try = 0.01, between_tries = 0.01, overdue = 1e-8;
 /* They go on while each leaves at most this share of the last one's wrong variables, and a few. */
 static const double wrong_share = 0.5, few_wrong = 3;
-/* The path has no more to give at the square of rounding, or after so many steps with no gain. */
-static const double path_end = 1e-30;
+/* The path has no more to give when its error is this share of the gradient's noise, or after so
+ * many steps with no gain. */
+static const double path_end = 1e-3;
 enum {
     IDLE_STEPS = 10
 };
@@ -73,6 +75,7 @@ static double residual(const interior_point *s)
 static abut_status enter_face(interior_point *s)
 {
     TRY(land(s));
+    s->run->stop.off_face = residual(s);
     abt_outer_restart(&s->outer, residual(s));
     return abt_face_inherit(&s->outer.face);
 }
@@ -80,18 +83,20 @@ static abut_status enter_face(interior_point *s)
 static bool has_settled(const interior_point *s)
 {
     const abt_path *path = &s->path;
-    return abt_path_left(path) <= s->next_try &&
-           (double)path->changes <= settled_share * path->inequalities;
+    bool steady = (double)path->changes <= settled_share * path->inequalities;
+    return abt_path_left(path) <= s->next_try * (steady ? 1 : overdue);
 }
 
 static bool is_exhausted(interior_point *s)
 {
-    double left = abt_path_left(&s->path);
-    if (left < s->halved / 2) {
-        s->halved = left;
+    double both = s->path.gap * s->path.infeasibility;
+    if (both < s->halved / 2) {
+        s->halved = both;
         s->halved_at = s->steps;
     }
-    return !(left > path_end) || s->steps - s->halved_at > IDLE_STEPS;
+    return !(sqrt(s->path.gap * s->path.newton.unit * s->path.inequalities) >
+             path_end * s->run->stop.noise) ||
+           s->steps - s->halved_at > IDLE_STEPS;
 }
 
 static abut_status follow_path(interior_point *s)
@@ -102,6 +107,7 @@ static abut_status follow_path(interior_point *s)
         TRY(abt_path_step(&s->path));
         s->steps++;
         run->iterations++;
+        run->stop.off_face = 0;
         TRY(abt_stop_progress(run, residual(s)));
         TRY(abt_stop_limit(run));
         if (run->done) {
@@ -118,7 +124,7 @@ static abut_status follow_path(interior_point *s)
 
 abut_status abt_interior_point(abt_run *run)
 {
-    interior_point s = {.run = run, .next_try = between_tries, .halved = INFINITY};
+    interior_point s = {.run = run, .next_try = first_try, .halved = INFINITY};
     TRY(abt_outer_create(run, &s.outer));
     s.outer.face.inner = true;
     bool has_path = abt_any(run->space.comm, run->bounds.inequalities > 0);

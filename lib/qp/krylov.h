@@ -22,6 +22,7 @@ typedef struct {
     double target;    /* or at this residual, whichever is larger, */
     int64_t limit;    /* or after this many steps */
     double norm;      /* PCG: a lower bound on |A|, or 0; it sets the scale of `flat` */
+    double *least;    /* PCG: may be NULL; receives the iterate with the least residual */
     double *ray;      /* PCG: may be NULL; receives the direction when `flat` */
 
     int64_t steps;

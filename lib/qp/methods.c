@@ -84,6 +84,9 @@ static abut_status report_certificate(abt_run *run)
         TRY(abt_run_certify(run));
     abt_report_real(run->report, "energy", run->certificate.energy);
     abt_report_real(run->report, "kkt_residual", run->certificate.residual);
+    abt_report_real(run->report, "relative_imbalance", run->certificate.equilibrium);
+    abt_report_real(run->report, "relative_penetration", run->certificate.penetration);
+    abt_report_real(run->report, "relative_complementarity", run->certificate.complementarity);
     return ABUT_OK;
 }
 

@@ -12,6 +12,9 @@
 
 #include "qp/methods.h"
 
+/* With a factor, digits are cheap and faces dear: each is solved to this share of the first
+ * residual, so that the same faces come at any tolerance above it. */
+static const double deep = 1e-10;
 enum {
     PRIMAL_DUAL_TRIES = 3, /* faces in a row that may fail to lower the count */
     IDLE_FACES = 1000      /* faces in a row that may take no step */
@@ -29,11 +32,17 @@ static abut_status inspect(abt_outer *s)
     TRY(abt_equalities_project(run->equalities, run->face, s->g, run->mu, s->w, &s->free));
     abt_bounds_copy_face(bounds, run->face, s->wider);
     TRY(abt_plane_gradient(&run->planing, y, s->g, run->mu, s->wider));
+    if (abt_preconditioner_is_exact(&run->preconditioner)) {
+        /* Freed for a pull that is noise, they would cross their bounds by noise on a new factor.
+         */
+        int64_t pulled = abt_bounds_gained(bounds, run->face, s->wider, s->g).count;
+        double faint = s->accuracy / 2 / sqrt((double)MAX(pulled, 1));
+        abt_bounds_drop_faint(bounds, run->face, s->g, isfinite(faint) ? faint : 0, s->wider);
+    }
+    s->freed = abt_bounds_gained(bounds, run->face, s->wider, s->g);
     COPY(s->w, s->g, run->space.n);
     abt_bounds_mask(bounds, s->wider, s->w);
     s->steep = abt_norm(&run->space, s->w);
-
-    s->freed = abt_bounds_gained(bounds, run->face, s->wider, s->w);
     if (run->qp->solve_face) /* whose tolerance is relative */
         s->unit = abt_norm(&run->space, s->g) + run->norm * abt_norm(&run->space, y);
     TRY(abt_comm_status(run->space.comm));
@@ -125,10 +134,15 @@ static double final_accuracy(const abt_outer *s)
 /* A face that is far from right needs only a rough solve. The papers solve each in full. */
 static void set_accuracy(abt_outer *s, double error)
 {
-    bool rough = s->run->options->stopping == ABT_STOP_CERTIFICATE &&
-                 !abt_preconditioner_is_exact(&s->run->preconditioner);
+    const abt_run *run = s->run;
+    double final = final_accuracy(s);
+    if (abt_preconditioner_is_exact(&run->preconditioner) && isfinite(final)) {
+        s->accuracy = fmin(final, fmax(deep * run->stop.reference, run->stop.noise));
+        return;
+    }
+    bool rough = run->options->stopping == ABT_STOP_CERTIFICATE;
     double wanted = fmin(s->accuracy * (s->rule == ABT_PRIMAL_DUAL ? 1 : 0.5), 0.01 * error);
-    s->accuracy = fmax(final_accuracy(s), rough ? wanted : 0);
+    s->accuracy = fmax(final, rough ? wanted : 0);
 }
 
 static abut_status next_face(abt_outer *s)
@@ -160,31 +174,65 @@ static abut_status follow_ray(abt_outer *s, bool *moved)
     return ABUT_OK;
 }
 
+/* y is feasible, and becomes x. It is judged if it is as right as the solve could tell. A
+ * certificate costs less than a factor, so with those any y is put to it. */
+static abut_status judge(abt_outer *s)
+{
+    abt_run *run = s->run;
+    COPY(run->x, s->face.y, run->space.n);
+    bool solved = s->accuracy <= final_accuracy(s) && !s->face.cut_short, restart;
+    if (s->steep <= fmax(s->accuracy * s->unit, 2 * s->free) &&
+        (solved || (!run->qp->solve_face && s->steep <= run->stop.target))) {
+        run->stop.residual = run->qp->solve_face ? s->accuracy : s->steep;
+        s->accuracy = fmin(s->accuracy, run->stop.reference);
+        return abt_stop_judge(run, &restart);
+    }
+    double excess;
+    bool asks = abt_preconditioner_is_exact(&run->preconditioner) &&
+                run->options->stopping == ABT_STOP_CERTIFICATE;
+    return asks ? abt_stop_certify(run, &excess) : ABUT_OK;
+}
+
+/* The run has ended during a solve: x and mu become those of y, made feasible. */
+static abut_status keep_progress(abt_outer *s)
+{
+    abt_run *run = s->run;
+    if (run->answer->outcome == ABUT_UNBOUNDED)
+        return ABUT_OK;
+    TRY(inspect(s));
+    COPY(s->g, s->face.y, run->space.n);
+    abt_bounds_copy_face(&run->bounds, run->face, s->wider);
+    TRY(abt_plane_point(&run->planing, true, s->g, s->wider));
+    if (run->planing.result == ABT_PLANED)
+        COPY(run->x, s->g, run->space.n);
+    return ABUT_OK;
+}
+
 static abut_status visit_face(abt_outer *s)
 {
     abt_run *run = s->run;
-    bool moved = false, restart;
+    bool moved = false;
+    bool unsolved = isinf(s->accuracy);
     TRY(abt_face_minimize(&s->face, s->accuracy));
     s->idle = s->face.steps > 0 ? 0 : s->idle + 1;
     if (s->face.flat && !run->done)
         TRY(follow_ray(s, &moved));
-    if (moved || run->done)
+    if (run->done)
+        return keep_progress(s);
+    if (moved)
         return ABUT_OK;
     TRY(inspect(s));
     if (s->outside.count == 0)
-        COPY(run->x, s->face.y, run->space.n);
-    bool solved = s->accuracy <= final_accuracy(s) && !s->face.cut_short;
-    if (s->outside.count == 0 && s->steep <= fmax(s->accuracy * s->unit, 2 * s->free) &&
-        (solved || (!run->qp->solve_face && s->steep <= run->stop.target))) {
-        run->stop.residual = run->qp->solve_face ? s->accuracy : s->steep;
-        TRY(abt_stop_judge(run, &restart));
-        s->accuracy = fmin(s->accuracy, run->stop.reference);
-    }
+        TRY(judge(s));
     if (run->done)
         return ABUT_OK;
     double error = s->freed.norm + run->norm * s->outside.norm;
-    TRY(next_face(s));
-    set_accuracy(s, s->unit > 0 ? error / s->unit : 0);
+    if (run->stop.off_face == 0 && error > 0 && !s->face.inner)
+        run->stop.trend = (abt_trend){0}; /* it was that of a face now known to be wrong */
+    run->stop.off_face = s->unit > 0 ? error / s->unit : 0;
+    if (!unsolved)
+        TRY(next_face(s));
+    set_accuracy(s, run->stop.off_face);
     return ABUT_OK;
 }
 
@@ -194,7 +242,8 @@ abut_status abt_outer_visit(abt_outer *outer)
     TRY(visit_face(outer));
     TRY(abt_stop_limit(run));
     if (!run->done && outer->idle > IDLE_FACES + 2 * run->variables)
-        return END(run, ABUT_ITERATION_LIMIT, "rounding keeps the active set from settling");
+        return END(run, ABUT_ITERATION_LIMIT,
+                   "progress has stalled: the active set keeps changing, and no step moves x");
     return ABUT_OK;
 }
 

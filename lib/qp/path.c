@@ -5,10 +5,6 @@
 
 #include <math.h>
 
-/* The first slacks and multipliers are raised by these multiples of the springs' mean stretch. */
-static const double slack_shift = 1, multiplier_shift = 100;
-/* No first product s z exceeds their harmonic mean by more, however far its bound. */
-static const double widest_start = 1e4;
 /* The energy of a direction's error, over the gap: each s z is then right to a tenth. */
 static const double error_share = 0.01;
 /* Every step aims at some gain, and at no more than rounding can deliver. */
@@ -18,14 +14,9 @@ static const double growth = 1.5, reach = 0.2, spread = 10;
 static const double long_enough = 0.95;  /* a step that needs no corrector */
 static const double most_correctors = 3; /* where a factor makes them cheap; otherwise none */
 static const double to_boundary = 0.99;  /* the share of the way there that a step goes */
-
-static abut_status new_vector(abt_run *run, abt_path_vector *v)
-{
-    NEW(run->pool, v->x, run->space.n);
-    NEW(run->pool, v->s, run->bounds.inequalities);
-    NEW(run->pool, v->z, run->bounds.inequalities);
-    return ABUT_OK;
-}
+/* The predictor takes all of a slack that binds, and none of one that does not. Where z tends to
+ * zero as well it takes half, and a face is then exact only if that bound is held. */
+static const double binding_share = 0.35;
 
 static abt_space slack_space(const abt_path *p)
 {
@@ -42,11 +33,6 @@ static void combine(const abt_path *p, double a, const abt_path_vector *u, doubl
     abt_combine(&slacks, a, u->z, b, v->z, w->z);
 }
 
-static double mean(const abt_path *p, double sum)
-{
-    return abt_sum_of(p->run->space.comm, sum) / p->inequalities;
-}
-
 /* s z of inequality j, after the share alpha of a direction. */
 static double product(const abt_path *p, const abt_path_vector *d, double alpha, int64_t j)
 {
@@ -58,7 +44,7 @@ static double gap_after(const abt_path *p, const abt_path_vector *d, double alph
     double sum = 0;
     for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
         sum += product(p, d, alpha, j);
-    return mean(p, sum);
+    return abt_path_mean(p, sum);
 }
 
 /* The step along d at which a slack or a multiplier reaches zero. */
@@ -161,7 +147,7 @@ static void mark_binding(abt_path *p)
 {
     int64_t changes = 0;
     for (int64_t j = 0; j < p->run->bounds.inequalities; j++) {
-        uint8_t binds = p->step.s[j] / p->point.s[j] < p->step.z[j] / p->point.z[j];
+        uint8_t binds = -p->step.s[j] > binding_share * p->point.s[j];
         changes += binds != p->binds[j];
         p->binds[j] = binds;
     }
@@ -188,71 +174,4 @@ abut_status abt_path_step(abt_path *path)
 double abt_path_left(const abt_path *path)
 {
     return fmax(path->gap / path->first_gap, path->infeasibility);
-}
-
-/* Minimises with a spring of one unit for each inequality, from the point of the set nearest to 0.
- * Leaves the springs' stretch in step.x, and their units in `aim`. */
-static abut_status solve_on_springs(abt_path *p)
-{
-    abt_run *run = p->run;
-    const abt_bounds *bounds = &run->bounds;
-    double *anchor = p->trial.x, *d = p->newton.d;
-    ZERO(anchor, run->space.n);
-    bounds->kind->clip(bounds, anchor);
-    bounds->kind->sample(bounds, run->preconditioner.unit, p->aim);
-    for (int64_t j = 0; j < bounds->inequalities; j++)
-        p->point.s[j] = 1;
-    ZERO(d, run->space.n);
-    bounds->kind->add_stiffness(bounds, anchor, p->point.s, p->aim, d);
-    TRY(abt_run_gradient(run, run->x, p->r));
-    for (int64_t i = 0; i < run->space.n; i++)
-        p->r[i] = -p->r[i] - d[i] * (run->x[i] - anchor[i]);
-    TRY(abt_newton_update(&p->newton));
-    TRY(abt_newton_solve(&p->newton, p->r, 0, p->point.x));
-    abt_axpy(&run->space, 1, run->x, p->point.x);
-    abt_combine(&run->space, 1, p->point.x, -1, anchor, p->step.x);
-    return ABUT_OK;
-}
-
-/* The springs give c(x) and z. Both are shifted well clear of zero. */
-static void shift_inward(abt_path *p)
-{
-    const abt_bounds *bounds = &p->run->bounds;
-    double *s = p->point.s, *z = p->point.z, *unit = p->aim, *stretch = p->miss;
-    bounds->kind->slacks(bounds, p->point.x, s);
-    bounds->kind->slopes(bounds, p->point.x, p->step.x, stretch);
-    double sum = 0, inverses = 0;
-    for (int64_t j = 0; j < bounds->inequalities; j++)
-        sum += sqrt(unit[j]) * fabs(stretch[j]);
-    double size = mean(p, sum);
-    for (int64_t j = 0; j < bounds->inequalities; j++) {
-        s[j] = fmax(s[j], 0) + slack_shift * size / sqrt(unit[j]);
-        z[j] = fmax(-unit[j] * stretch[j], 0) + multiplier_shift * size * sqrt(unit[j]);
-        inverses += 1 / (s[j] * z[j]);
-    }
-    double most = widest_start / mean(p, inverses);
-    for (int64_t j = 0; j < bounds->inequalities; j++)
-        z[j] = fmin(z[j], most / s[j]);
-}
-
-abut_status abt_path_start(abt_run *run, abt_path *path)
-{
-    abt_path *p = path;
-    int64_t count = run->bounds.inequalities;
-    *p = (abt_path){
-        .run = run, .inequalities = abt_sum_of(run->space.comm, (double)count), .infeasibility = 1};
-    TRY(abt_newton_create(run, &p->newton));
-    TRY(new_vector(run, &p->point));
-    TRY(new_vector(run, &p->step));
-    TRY(new_vector(run, &p->trial));
-    NEW_ZERO(run->pool, p->mu, run->equalities->m);
-    NEW(run->pool, p->r, run->space.n);
-    NEW(run->pool, p->work, run->space.n);
-    NEW(run->pool, p->miss, count);
-    NEW(run->pool, p->aim, count);
-    NEW_ZERO(run->pool, p->binds, count);
-    TRY(solve_on_springs(p));
-    shift_inward(p);
-    p->gap = p->first_gap = gap_after(p, &p->point, 0);
-    return abt_comm_status(run->space.comm);
 }

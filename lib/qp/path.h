@@ -34,6 +34,12 @@ typedef struct {
 abut_status abt_path_start(abt_run *run, abt_path *path);
 abut_status abt_path_step(abt_path *path);
 
+/* The mean over the inequalities, from this rank's sum. */
+static inline double abt_path_mean(const abt_path *path, double sum)
+{
+    return abt_sum_of(path->run->space.comm, sum) / path->inequalities;
+}
+
 /* The share of the way that is left. */
 double abt_path_left(const abt_path *path);
 

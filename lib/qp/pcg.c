@@ -83,6 +83,9 @@ static abut_status iterate(pcg *s, double target, double *x, abt_krylov *krylov)
     const abt_system *system = s->system;
     const abt_space *space = &system->space;
     bool stop = false;
+    double least = krylov->residual;
+    if (krylov->least)
+        COPY(krylov->least, x, space->n);
     while (!(krylov->residual <= target) && krylov->steps < krylov->limit && !stop) {
         double beta, curvature;
         TRY(next_direction(s, krylov->residual, &beta));
@@ -98,6 +101,9 @@ static abut_status iterate(pcg *s, double target, double *x, abt_krylov *krylov)
         extend_lanczos(s, alpha, beta);
         krylov->residual = abt_norm(space, s->r);
         krylov->steps++;
+        if (krylov->least && krylov->residual < least)
+            COPY(krylov->least, x, space->n);
+        least = fmin(least, krylov->residual);
         if (system->monitor)
             TRY(system->monitor(system->user, krylov->residual, &stop));
     }

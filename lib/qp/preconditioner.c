@@ -5,7 +5,7 @@
 #include "qp/matrix_factor.h"
 
 /* A dual's unit is near the least eigenvalue that is not zero, and any other near the largest. */
-static const double dual_spring = 1e-8, other_spring = 1e-12;
+static const double dual_spring = 1e-6, other_spring = 1e-12;
 /* A factor of the whole space serves all faces best if the kernel of A does not stand out in it. */
 static const double spring_for_all_faces = 1e-2;
 

@@ -74,11 +74,13 @@ typedef struct {
     int64_t earlier_iterations; /* of the same solve, for the progress callback */
 } abt_qp;
 
-/* Why a solve ended as ABUT_ITERATION_LIMIT. */
+/* Why a solve ended as ABUT_ITERATION_LIMIT. In each case x is within its bounds, and x and mu are
+ * the furthest that the method came. */
 typedef enum {
-    ABT_OUT_OF_STEPS,
-    ABT_STALLED,  /* further steps gain nothing */
-    ABT_GIVEN_UP, /* by the watcher */
+    ABT_OUT_OF_STEPS, /* too soon to tell more */
+    ABT_STALLED,      /* further steps gain nothing, whether or not any are left */
+    ABT_GIVEN_UP,     /* by the watcher */
+    ABT_SLOW,         /* out of steps, with the residual still falling */
 } abt_ending;
 
 /* The caller's arrays. When there is no solution they hold the proof: a direction of unbounded

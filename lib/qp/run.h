@@ -7,6 +7,17 @@
 #include "qp/planing.h"
 #include "qp/preconditioner.h"
 
+/* The least residual of the first so many iterations. */
+typedef struct {
+    int64_t at;
+    double residual;
+} abt_mark;
+
+/* A new mark is kept each time the iterations double. */
+typedef struct {
+    abt_mark older, newer, now;
+} abt_trend;
+
 typedef struct {
     double reference; /* the residual of a cold start */
     double noise;     /* what rounding leaves of the gradient */
@@ -14,13 +25,16 @@ typedef struct {
     double residual, best, best_excess;
     int64_t best_at, reported;
     int stalls;
+    double off_face; /* what a method knows to be wrong, and its residual does not show */
+    abt_trend trend; /* of the two together */
 } abt_stop;
 
 /* A QP's own optimality conditions. */
 typedef struct {
     double energy;
-    double residual; /* the worst of the three relative measures */
-    double excess;   /* as for abt_certify */
+    double residual; /* the worst of the three measures, each over its scale and rounding floor */
+    double equilibrium, penetration, complementarity; /* each over its scale alone */
+    double excess;                                    /* as for abt_certify */
 } abt_certificate;
 
 typedef struct {
@@ -114,6 +128,15 @@ abut_status abt_stop_judge(abt_run *run, bool *restart);
 
 /* abt_stop_check, and abt_stop_judge when that is due. */
 abut_status abt_stop_decide(abt_run *run, double residual, bool *restart);
+
+/* ending.c */
+
+void abt_trend_record(abt_trend *trend, int64_t iterations, double residual);
+/* Each ends the run as ABUT_ITERATION_LIMIT. `excess` is the last certificate's, and `residual` is
+ * relative. */
+abut_status abt_end_at_limit(abt_run *run);
+abut_status abt_end_stalled(abt_run *run, double excess);
+abut_status abt_end_given_up(abt_run *run, double residual);
 
 /* certificate.c */
 

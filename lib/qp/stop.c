@@ -5,9 +5,14 @@
 
 #include "qp/run.h"
 
+/* A certificate has stalled unless its excess falls to this share of the least before it. */
+static const double stall_share = 0.7;
 enum {
     MOST_STALLS = 5
 };
+/* A contact problem's measures are mostly 1 to 10 times the dual residual, and its certificate
+ * costs more than a step or two. So it is first asked for at this share of the tolerance. */
+static const double outside_margin = 0.2;
 
 static bool wants_certificate(const abt_run *run)
 {
@@ -28,9 +33,7 @@ void abt_stop_begin(abt_run *run, double reference, double gradient)
                        .best = INFINITY,
                        .best_excess = INFINITY,
                        .reported = stop->reported};
-    /* A contact problem's measures are mostly 1 to 10 times the dual residual, and its certificate
-     * costs more than a step or two. */
-    double margin = run->qp->certify && wants_certificate(run) ? 0.2 : 1;
+    double margin = run->qp->certify && wants_certificate(run) ? outside_margin : 1;
     stop->target = fmax(margin * run->options->tolerance * reference, stop->noise);
     if (run->answer->warm && wants_certificate(run))
         stop->target = INFINITY; /* only a certificate can tell how good the guess is */
@@ -43,6 +46,8 @@ abut_status abt_stop_progress(abt_run *run, double residual)
     bool cancel = false;
     const abt_qp *qp = run->qp;
     bool stepped = run->iterations > stop->reported;
+    if (stepped)
+        abt_trend_record(&stop->trend, run->iterations, residual + stop->off_face);
     if (stepped && !qp->quiet)
         TRY(abt_progress(run->space.context, run->space.comm, "iterations",
                          qp->earlier_iterations + run->iterations, relative, &cancel));
@@ -50,24 +55,28 @@ abut_status abt_stop_progress(abt_run *run, double residual)
     if (cancel)
         return END(run, ABUT_CANCELLED, "cancelled after %" PRId64 " iterations",
                    qp->earlier_iterations + run->iterations);
-    if (stepped && qp->give_up && qp->give_up(qp->watcher, run->iterations, relative)) {
-        run->answer->ending = ABT_GIVEN_UP;
-        return END(run, ABUT_ITERATION_LIMIT,
-                   "the residual has stopped falling after %" PRId64 " iterations",
-                   qp->earlier_iterations + run->iterations);
-    }
+    if (stepped && qp->give_up && qp->give_up(qp->watcher, run->iterations, relative))
+        return abt_end_given_up(run, relative);
     return ABUT_OK;
 }
 
 abut_status abt_stop_limit(abt_run *run)
 {
-    if (run->done || run->iterations < run->limit)
-        return ABUT_OK;
-    run->answer->ending = ABT_OUT_OF_STEPS;
-    return END(run, ABUT_ITERATION_LIMIT,
-               "not converged after %" PRId64
-               " iterations; the option max_iterations sets the limit",
-               run->qp->earlier_iterations + run->iterations);
+    return run->done || run->iterations < run->limit ? ABUT_OK : abt_end_at_limit(run);
+}
+
+/* Near the noise, and no better for longer than CG's plateaus last. */
+static bool stagnates(const abt_stop *stop, int64_t steps)
+{
+    return stop->best <= 1e4 * stop->noise && steps - stop->best_at > 50 + stop->best_at / 4;
+}
+
+/* Noise in the kernel of a semidefinite A makes CG halt, or turn round and climb. */
+static bool rebounds(const abt_run *run, int64_t steps)
+{
+    const abt_stop *stop = &run->stop;
+    return stop->best <= 100 * stop->noise &&
+           (stop->residual > 4 * stop->best || (run->qp->dual && steps - stop->best_at > 5));
 }
 
 abut_status abt_stop_check(abt_run *run, double residual, bool *due)
@@ -87,12 +96,7 @@ abut_status abt_stop_check(abt_run *run, double residual, bool *due)
         stop->best = residual;
         stop->best_at = steps;
     }
-    bool stagnates =
-        stop->best <= 1e4 * stop->noise && steps - stop->best_at > 50 + stop->best_at / 4;
-    /* Noise in the kernel of a semidefinite A makes CG halt, or turn round and climb. */
-    bool rebounds = stop->best <= 100 * stop->noise &&
-                    (residual > 4 * stop->best || (run->qp->dual && steps - stop->best_at > 5));
-    *due = residual <= stop->target || stagnates || rebounds;
+    *due = residual <= stop->target || stagnates(stop, steps) || rebounds(run, steps);
     return *due ? ABUT_OK : abt_stop_limit(run);
 }
 
@@ -125,13 +129,10 @@ abut_status abt_stop_judge(abt_run *run, bool *restart)
         converge_if(run, excess <= 1);
     if (run->done)
         return ABUT_OK;
-    bool stalled = !(excess < 0.7 * stop->best_excess);
+    bool stalled = !(excess < stall_share * stop->best_excess);
     stop->best_excess = fmin(stop->best_excess, excess);
     if (stalled && ++stop->stalls == MOST_STALLS)
-        return END(run, ABUT_ITERATION_LIMIT,
-                   "rounding stops progress after %" PRId64 " iterations, at %.3g times the "
-                   "tolerance",
-                   run->qp->earlier_iterations + run->iterations, excess);
+        return abt_end_stalled(run, excess);
     *restart = stalled || stop->residual <= stop->noise || stop->residual > stop->target;
     double predicted = stop->residual * fmin(stalled ? 0.1 : 0.5, 0.7 / excess);
     stop->target = fmax(predicted, abt_clip(0.1 * stop->residual, 1e-4 * stop->noise, stop->noise));

@@ -186,9 +186,11 @@ static void every_method_stops_when_told_and_can_go_on(void **state)
             assert_true(r.outcome == ABUT_CANCELLED && r.iterations == step);
         }
         assert_ok(*state, abut_context_set_progress(*state, NULL, NULL));
-        assert_ok(*state, abut_option_set(*state, "max_iterations", "1"));
+        assert_ok(*state, abut_option_set(*state, "max_iterations", "2"));
+        assert_ok(*state, abut_option_set(*state, "warm_start", "false"));
         result r = solve_with(*state, f.solver, f.qp);
-        assert_true(r.outcome == ABUT_ITERATION_LIMIT && r.iterations == 1);
+        assert_ok(*state, abut_option_set(*state, "warm_start", "true"));
+        assert_true(r.outcome == ABUT_ITERATION_LIMIT && r.iterations == 2);
         assert_contains(abut_context_message(*state), "max_iterations");
         assert_ok(*state, abut_option_set(*state, "max_iterations", "0"));
         assert_solves(&f);
@@ -288,7 +290,7 @@ static void a_tolerance_out_of_reach_ends_soon_at_a_good_answer(void **state)
         assert_ok(*state, abut_qp_set_hessian_callback(f.qp, in_single_precision, &f.s));
         result r = solve_with(*state, f.solver, f.qp);
         assert_int_equal(r.outcome, ABUT_ITERATION_LIMIT);
-        assert_contains(abut_context_message(*state), "rounding");
+        assert_contains(abut_context_message(*state), "times the tolerance");
         assert_in_range(r.iterations, 1, 3000);
         for (int i = 0; i < f.s.n; i++)
             assert_near(r.x[i], f.s.x[i], 1e-5);

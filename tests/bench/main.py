@@ -1,188 +1,149 @@
 """Times abut's whole contact solve against one linear solve of each peer, and prints Markdown.
 
 The peers get the same mesh with the contacts bonded, and their times leave out assembly. Each first
-tries several settings, and then runs with its fastest. Everything uses two cores.
+tries several settings, and the fastest then runs in turn with abut. Everything uses two cores.
 """
 
 import argparse
-import re
+import sys
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 
-from bench import timing
-from bench.cases import CASES, PEERS, Case, Size
-from bench.timing import abut, in_turn, middle, note, peak_bytes, ratio
-from support.drivers import Run
+from assemblies.meshes import CACHE
+from bench import machine, timing, trials
+from bench.cases import Case, Problem, cases
+from bench.tables import Tables
+from bench.timing import Runs, abut, in_turn, middle, note, peak_bytes, ratio
+from bench.trials import Scores, Trials
 
-PARTS = ["peers", "threads", "growth", "ranks"]
+EXTRAS = ["threads", "growth", "ranks"]
 
 
-@dataclass
 class Bench:
-    folder: Path
-    rounds: int
-    tiny: bool
-    parts: list[str]
-    options: list[str]
-    tables: dict[str, list[dict[str, str]]] = field(default_factory=dict)
+    def __init__(self, arguments: argparse.Namespace, folder: Path) -> None:
+        self.arguments, self.system = arguments, folder / "system"
+        self.options = [word for setting in arguments.set for word in ["--set", setting]]
+        self.saved = trials.load(arguments.peers) if arguments.peers else {}
+        self.tables = Tables()
+        self.failed: list[str] = []
 
-    def size(self, size: Size) -> float:
-        return size.tiny if self.tiny else size.full
+    def command(self, problem: Problem) -> list[str]:
+        return problem.command(self.arguments.meshes) + self.options
 
-    def command(self, case: Case, size: Size) -> list[str]:
-        return case.command(self.size(size), self.folder) + self.options
+    def measure(self, case: Case) -> tuple[Runs, Scores]:
+        arguments, problem, command = self.arguments, case.problem, self.command(case.problem)
+        contenders = {"abut": abut(command)}
+        if "threads" in arguments.also:
+            contenders["one thread"] = abut(command, threads=1)
+        if arguments.beside:
+            plain = problem.command(arguments.meshes)
+            contenders["other build"] = abut(plain, build=arguments.beside)
+        scores, peers = self.saved.get(problem.identity, {}), Trials(self.system)
+        if not scores and not arguments.no_peers and trials.export(command, self.system):
+            peers.run(bulky=not case.summarized)
+        runs = in_turn(contenders | peers.finalists(), arguments.rounds)
+        if peers.scores:
+            scores = self.saved[problem.identity] = peers.conclude(runs)
+            if arguments.peers:
+                trials.save(arguments.peers, self.saved)
 
-    def add(self, title: str, row: dict[str, str]) -> None:
-        self.tables.setdefault(title, []).append(row)
+        self.tables.add_contest(problem.label, runs, scores, bool(arguments.beside))
+        if "abut" in runs:
+            self.tables.add_phases(problem.label, runs["abut"])
+        self.tables.add_peers(problem.label, scores)
+        if "abut" not in runs or not (scores or arguments.no_peers):
+            self.failed.append(case.name)
+        return runs, scores
 
+    def measure_growth(self, case: Case) -> None:
+        contenders = {problem.label: abut(self.command(problem)) for problem in case.growth}
+        runs = in_turn(contenders, self.arguments.rounds)
+        if len(runs) < 2:
+            self.failed.append(f"the growth of {case.name}")
+            return
+        (start, small), (end, large) = runs.items()
+        factor = large[0]["unknowns"] / small[0]["unknowns"]
+        row = {"From": start, "To": end, "Unknowns": f"{factor:.1f}"}
+        row["Time per unknown"] = f"{ratio(large, small) / factor:.2f}"
+        row["Memory per unknown"] = f"{peak_bytes(large) / peak_bytes(small) / factor:.2f}"
+        self.tables.add("Growth with size, as factors", row)
 
-def markdown(title: str, rows: list[dict[str, str]]) -> str:
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    lines = [columns, ["---"] * len(columns), *([row.get(c, "") for c in columns] for row in rows)]
-    return f"### {title}\n\n" + "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+    def measure_ranks(self) -> None:
+        size = "8" if self.arguments.tiny else "24"
+        command = ["cubes-mpi", "--n", size, "--grid", "4", *self.options]
+        contenders = {str(ranks): timing.abut_on_ranks(command, ranks) for ranks in [1, 2]}
+        one, two = in_turn(contenders, self.arguments.rounds).values()
+        row = {"Problem": f"`{' '.join(command)}`", "Seconds on one rank": f"{middle(one):.3g}"}
+        row["Speed-up of two ranks"] = f"{ratio(one, two):.2f}"
+        row["Memory of the larger rank"] = f"{peak_bytes(two) / peak_bytes(one):.0%}"
+        self.tables.add("MPI ranks, with one thread each", row)
+        for ranks in [2, 4]:
+            for method in ["feti", "feti-dp"]:
+                run = timing.abut_on_ranks([*command, "--set", f"method={method}"], ranks)()
+                row = {"Ranks": str(ranks), "Method": method}
+                row |= {name.capitalize(): run.report[name] for name in ["coarse", "iterations"]}
+                for name in ["reductions", "reduction_bytes", "messages", "message_bytes"]:
+                    title = name.replace("_", " ").capitalize()
+                    row[title] = f"{run[name] / run['iterations']:,.0f}"
+                self.tables.add("What rank 0 sends per iteration", row)
 
-
-def measure_machine(bench: Bench) -> None:
-    found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    for threads in [1, 2]:
-        program = [timing.PROGRAMS / "limits", 200 if bench.tiny else 3000]
-        limits = timing.checked([*timing.with_threads(threads), *program])
-        row = {"Processor": found[1] if found else "", "OpenBLAS kernels": limits.report["kernels"]}
-        row |= {"Threads": str(threads), "dgemm, GFlop/s": f"{limits['flops'] / 1e9:.0f}"}
-        bench.add("The machine", row | {"dgemv, GB/s": f"{limits['bytes'] / 1e9:.0f}"})
-
-
-def add_abut(bench: Bench, label: str, runs: dict[str, list[Run]]) -> None:
-    ours, first = runs["abut"], runs["abut"][0]
-    row = {"Problem": label, "Unknowns": f"{first['unknowns']:,.0f}"}
-    row |= {n.capitalize(): first.report.get(n, "") for n in ["method", "subdomains", "iterations"]}
-    row["Seconds"] = f"{middle(ours):.3g}"
-    row["Peak MB"] = f"{peak_bytes(ours) / 1e6:.0f}"
-    row["kB per unknown"] = f"{peak_bytes(ours) / 1e3 / first['unknowns']:.2f}"
-    if "one thread" in runs:
-        row["Speed-up of two threads"] = f"{ratio(runs['one thread'], ours):.2f}"
-    bench.add("abut", row)
-    phases = [name for name in first.report if name.startswith("seconds_")]
-    times = {name.removeprefix("seconds_"): f"{middle(ours, name):.3f}" for name in phases}
-    bench.add("abut's phases, in seconds", {"Problem": label} | times)
-    if first.report["preconditioner"] == "dirichlet":
-        # A product reads the boundary factors once, and the preconditioner half as much.
-        passes = first["operator_products"] + first["certificates"] + first["iterations"] / 2
-        flops = first["subdomain_flops"] / middle(ours, "seconds_factorization")
-        traffic = passes * first["boundary_bytes"] / middle(ours, "seconds_iterations")
-        rates = {"Factorisation, GFlop/s": f"{flops / 1e9:.0f}"}
-        rates["Iterations, GB/s"] = f"{traffic / 1e9:.0f}"
-        pace = 1e9 * middle(ours, "seconds_assembly") / first["unknowns"]
-        row = {"Problem": label, "Assembly, ns per unknown": f"{pace:.0f}"}
-        bench.add("abut's rates", row | rates)
-
-
-def add_peers(bench: Bench, label: str, runs: dict[str, list[Run]], chosen: dict) -> None:
-    ratios = {"Problem": label}
-    for peer in PEERS:
-        row, theirs = {"Problem": label, "Peer": peer.name}, runs.get(peer.name)
-        ratios[peer.name] = f"{ratio(runs['abut'], theirs):.2f}" if theirs else "peer failed"
-        if theirs:
-            row["Seconds"] = f"{middle(theirs):.3g}"
-            row["Iterations"] = theirs[0].report["iterations"]
-            row["True residual"] = f"{theirs[0]['residual']:.0e}"
-            row["Peak MB"] = f"{peak_bytes(theirs) / 1e6:.0f}"
-            row["Fastest setting"] = f"`{chosen[peer]}`" if chosen[peer] else ""
-            bench.add("The peers", row)
-    bench.add("abut's time over one linear solve: the median of the rounds", ratios)
-
-
-def measure_case(bench: Bench, case: Case) -> None:
-    command, label = bench.command(case, case.size), case.label(bench.size(case.size))
-    contenders, chosen = {"abut": abut(command)}, {}
-    if "threads" in bench.parts:
-        contenders["one thread"] = abut(command, threads=1)
-    if "peers" in bench.parts:
-        system = bench.folder / "system"
-        timing.export(command, system)
-        chosen = {peer: timing.best_choice(peer, system) for peer in PEERS}
-        for peer, choice in chosen.items():
-            if choice is not None:
-                contenders[peer.name] = timing.peer_run(peer, choice, system)
-    runs = in_turn(contenders, bench.rounds)
-    add_abut(bench, label, runs)
-    if chosen:
-        add_peers(bench, label, runs, chosen)
-
-
-def measure_growth(bench: Bench, case: Case, sizes: tuple[Size, Size]) -> None:
-    contenders = {case.label(bench.size(size)): abut(bench.command(case, size)) for size in sizes}
-    (start, small), (end, large) = in_turn(contenders, bench.rounds).items()
-    factor = large[0]["unknowns"] / small[0]["unknowns"]
-    row = {"From": start, "To": end, "Unknowns": f"{factor:.1f}"}
-    row["Time per unknown"] = f"{ratio(large, small) / factor:.2f}"
-    row["Memory per unknown"] = f"{peak_bytes(large) / peak_bytes(small) / factor:.2f}"
-    bench.add("Growth with size, as factors", row)
-
-
-def measure_ranks(bench: Bench) -> None:
-    command = ["cubes-mpi", "--n", "8" if bench.tiny else "24", "--grid", "4", *bench.options]
-    one, two = in_turn(
-        {str(ranks): timing.abut_on_ranks(command, ranks) for ranks in [1, 2]}, bench.rounds
-    ).values()
-    row = {"Problem": f"`{' '.join(command)}`", "Seconds on one rank": f"{middle(one):.3g}"}
-    row["Speed-up of two ranks"] = f"{ratio(one, two):.2f}"
-    row["Memory of the larger rank"] = f"{peak_bytes(two) / peak_bytes(one):.0%}"
-    bench.add("MPI ranks, with one thread each", row)
-    for ranks in [2, 4]:
-        for method in ["feti", "feti-dp"]:
-            run = timing.abut_on_ranks([*command, "--set", f"method={method}"], ranks)()
-            row = {"Ranks": str(ranks), "Method": method}
-            row |= {name.capitalize(): run.report[name] for name in ["coarse", "iterations"]}
-            for name in ["reductions", "reduction_bytes", "messages", "message_bytes"]:
-                row[name.replace("_", " ").capitalize()] = f"{run[name] / run['iterations']:,.0f}"
-            bench.add("What rank 0 sends per iteration", row)
-
-
-def one_of(names: list[str]) -> Callable[[str], str]:
-    def check(word: str) -> str:
-        if word not in names:
-            raise argparse.ArgumentTypeError(f"'{word}' is none of {', '.join(names)}")
-        return word
-
-    return check
+    def run(self) -> None:
+        arguments, every = self.arguments, cases(self.arguments.tiny)
+        machine.choose_kernels(arguments.kernels)
+        for threads in [1, 2]:
+            self.tables.add("The machine", machine.rates(threads, 200 if arguments.tiny else 2000))
+        results = {}
+        for case in every:
+            if arguments.cases and case.name not in arguments.cases:
+                continue
+            note(case.name)
+            result = self.measure(case)
+            if case.summarized:
+                results[case.problem.label] = result
+            if case.growth and "growth" in arguments.also:
+                self.measure_growth(case)
+            if case.name == "cubes" and "ranks" in arguments.also:
+                self.measure_ranks()
+        self.tables.add_summary(results, sum(case.summarized for case in every))
 
 
 def parse() -> argparse.Namespace:
-    names = [case.name for case in CASES]
+    names = [case.name for case in cases(tiny=False)]
     parser = argparse.ArgumentParser(prog="tests/bench/run", description=__doc__)
-    parser.add_argument("cases", nargs="*", type=one_of(names), help=f"any of {', '.join(names)}")
-    parser.add_argument("--skip", action="append", choices=PARTS, default=[], help="a part")
-    parser.add_argument("--rounds", type=int, default=3, help="by default 3")
-    parser.add_argument("--tiny", action="store_true", help="small sizes, to try the benchmark")
-    parser.add_argument("--set", action="append", default=[], help="NAME=VALUE, for abut")
-    arguments = parser.parse_args()
+    add = parser.add_argument
+    add("cases", nargs="*", help=f"any of {', '.join(names)}; or machine, for its rates alone")
+    add("--peers", type=Path, metavar="JSON",
+        help="takes the peers' results from this file, and adds those that it lacks")
+    add("--no-peers", action="store_true", help="runs no peer")
+    add("--beside", type=Path, metavar="BUILD",
+        help="also times the drivers in this build folder, with default options")
+    add("--also", action="append", choices=EXTRAS, default=[], help="a further measurement")
+    add("--rounds", type=int, default=3, help="by default 3")
+    add("--tiny", action="store_true", help="small sizes, to try the benchmark")
+    add("--set", action="append", default=[], metavar="NAME=VALUE", help="an option of abut")
+    add("--kernels", default=machine.widest_kernels(), metavar="NAME",
+        help="OPENBLAS_CORETYPE for all contenders; here by default '%(default)s'")
+    add("--meshes", type=Path, default=CACHE, metavar="FOLDER",
+        help="the cache; by default ABUT_MESHES, or meshes/ in the build folder")
+    arguments = parser.parse_intermixed_args()
+    for name in set(arguments.cases) - {*names, "machine"}:
+        parser.error(f"'{name}' is none of {', '.join(names)}")
     if arguments.rounds < 1:
         parser.error("--rounds needs at least 1")
+    if arguments.beside and not (arguments.beside / "examples").is_dir():
+        parser.error(f"{arguments.beside} is no build folder")
     return arguments
 
 
 def main() -> None:
-    arguments = parse()
-    parts = [part for part in PARTS if part not in arguments.skip]
-    options = [word for setting in arguments.set for word in ["--set", setting]]
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), arguments.rounds, arguments.tiny, parts, options)
+        bench = Bench(parse(), Path(folder))
         try:
-            measure_machine(bench)
-            for case in CASES:
-                if arguments.cases and case.name not in arguments.cases:
-                    continue
-                note(case.name)
-                measure_case(bench, case)
-                if case.growth and "growth" in parts:
-                    measure_growth(bench, case, case.growth)
-                if case.name == "cubes" and "ranks" in parts:
-                    measure_ranks(bench)
+            bench.run()
         finally:  # a failure keeps what was measured before it
-            print("\n".join(markdown(title, rows) for title, rows in bench.tables.items()), end="")
+            print(bench.tables, end="")
+    if bench.failed:
+        sys.exit(f"Not measured: {', '.join(bench.failed)}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 peer_deps = [dependency('PETSc', include_type: 'system'), mpi_dep, math_dep]
-export_lib = static_library('export', 'peers/bond.c', 'peers/export.c',
+export_lib = static_library('export', 'peers/bond.c', 'peers/export.c', 'peers/join.c',
   include_directories: [private_include, include_directories('..')],
   dependencies: [driver_dep] + peer_deps)
 

@@ -3,6 +3,7 @@
  *
  * The file is PETSc's binary: the components and the dimension, then A, b and the coordinates. */
 #include "bench/peers/bond.h"
+#include "bench/peers/join.h"
 #include "support/driver.h"
 
 enum {
@@ -67,8 +68,29 @@ static PetscErrorCode assemble(export *e, Mat *K, Vec *f)
     return 0;
 }
 
+static PetscErrorCode join_loose_bodies(const export *e, bool *bonded)
+{
+    const driver *d = e->driver;
+    int64_t count, *of_cell;
+    PetscInt *of_node;
+    double *gaps;
+    PetscCall(PetscCalloc3(e->cells, &of_cell, e->nodes, &of_node, d->problem->rows.count, &gaps));
+    ABUT(abut_mesh_get_bodies(d->mesh, &count, of_cell));
+    ABUT(abut_solver_get(d->solver, ABUT_FIELD_GAP, d->problem->rows.count, NULL, gaps));
+    for (int64_t cell = 0; cell < e->cells; cell++) {
+        int64_t nodes[MOST_NODES];
+        int size;
+        ABUT(abut_mesh_get_cell(d->mesh, cell, NULL, &size, nodes));
+        for (int k = 0; k < size; k++)
+            of_node[nodes[k]] = (PetscInt)of_cell[cell];
+    }
+    PetscCall(join_bodies(d->problem, of_node, (PetscInt)count, gaps, bonded));
+    return PetscFree3(of_cell, of_node, gaps);
+}
+
 /* A = T'KT and b = T'f. A generated problem's faces are bonded whole. A mesh from a file may have
- * surfaces far apart, so it is bonded at its ties and where abut found contact. */
+ * surfaces far apart, so it is bonded at its ties, where abut found contact, and where a body
+ * would otherwise be loose. */
 static PetscErrorCode make_bonded_system(export *e)
 {
     const abut_problem *problem = e->driver->problem;
@@ -80,6 +102,8 @@ static PetscErrorCode make_bonded_system(export *e)
     for (int32_t i = 0; i < rows; i++)
         bonded[i] =
             !e->driver->operand || problem->rows.rows[i].kind == ABUT_ROW_EQUAL || force[i] > 0;
+    if (e->driver->operand)
+        PetscCall(join_loose_bodies(e, bonded));
 
     Mat K = NULL, T = NULL;
     Vec f = NULL;

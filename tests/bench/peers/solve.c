@@ -1,7 +1,9 @@
-/* usage: peer-solve FILE [PETSC OPTION]...
+/* usage: peer-solve FILE [-limit SECONDS] [PETSC OPTION]...
  * One linear solve of a system that export.c wrote. The clock covers the preconditioner's setup, or
- * the ordering and factorisation, and the solve; it leaves out reading the matrix. */
+ * the ordering and factorisation, and the solve; it leaves out reading the matrix. When it
+ * reaches the limit, SIGALRM ends the process. */
 #include <sys/resource.h>
+#include <sys/time.h>
 
 #include <petscksp.h>
 
@@ -64,6 +66,15 @@ static PetscErrorCode report(KSP solver, Mat A, Vec b, Vec u, double seconds)
                        residual / load, -work / 2, seconds, bytes);
 }
 
+/* Zero seconds cancel the alarm. */
+static PetscErrorCode set_alarm(double seconds)
+{
+    struct itimerval timer = {.it_value = {(time_t)seconds, (suseconds_t)(1e6 * fmod(seconds, 1))}};
+    PetscCheck(setitimer(ITIMER_REAL, &timer, NULL) == 0, PETSC_COMM_SELF, PETSC_ERR_SYS,
+               "cannot set a limit of %g seconds", seconds);
+    return 0;
+}
+
 int main(int argc, char **argv)
 {
     PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
@@ -71,6 +82,8 @@ int main(int argc, char **argv)
     Mat A = NULL;
     Vec b = NULL, u;
     KSP solver;
+    double limit = 0;
+    PetscCall(PetscOptionsGetReal(NULL, NULL, "-limit", &limit, NULL));
     PetscCall(load(argv[1], &A, &b));
     PetscCall(VecDuplicate(b, &u));
     PetscCall(KSPCreate(PETSC_COMM_WORLD, &solver));
@@ -78,10 +91,13 @@ int main(int argc, char **argv)
     PetscCall(KSPSetFromOptions(solver));
 
     PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
+    PetscCall(set_alarm(limit));
     double start = MPI_Wtime();
     PetscCall(KSPSolve(solver, b, u));
     PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-    PetscCall(report(solver, A, b, u, MPI_Wtime() - start));
+    double seconds = MPI_Wtime() - start;
+    PetscCall(set_alarm(0));
+    PetscCall(report(solver, A, b, u, seconds));
 
     PetscCall(KSPDestroy(&solver));
     PetscCall(MatDestroy(&A));

@@ -34,6 +34,8 @@ struct abut_model {
     double *temperature; /* by cell; NULL for none */
 
     int32_t *body; /* by cell; NULL before the first pair */
+    abt_claim *claims;
+    int64_t claim_count, claim_capacity;
     abt_mortar *pairs;
     int64_t pair_count, pair_capacity;
 };

@@ -23,6 +23,8 @@ static abut_status add_mortar(abut_model *model, abt_search *search, abut_pair_k
     SCRATCH(kept, model->context);
     abt_mortar mortar;
     TRY(abt_mortar_create(search, kind, model->components, &kept, &mortar));
+    if (mortar.count == 0 && search->repeats)
+        return ABUT_OK;
     if (mortar.count == 0)
         return abt_log(model->context, ABUT_LOG_WARNING,
                        "no face of '%.64s' %s '%.64s', so the pair has no effect", first,
@@ -56,11 +58,19 @@ abut_status abut_model_add_pair(abut_model *model, abut_pair_kind kind, const ch
         return FAIL(model->context, ABUT_ERROR_ARGUMENT, "reversed contact is for diffusion only");
     if (!model->body)
         TRY(label_bodies(model));
-    SCRATCH(scratch, model->context);
-    abt_search search = {.mesh = model->mesh, .body = model->body};
-    TRY(abt_surface_find_outer(model->mesh, &scratch, first, &search.first));
-    TRY(abt_surface_find_outer(model->mesh, &scratch, second, &search.second.surface));
-    return add_mortar(model, &search, kind, first, second);
+    SCRATCH(kept, model->context);
+    GROW(&model->pool, model->claims, model->claim_capacity, model->claim_count + 1);
+    abt_search search = {.mesh = model->mesh, .body = model->body, .kind = kind};
+    if (model->components > 1 || kind == ABUT_PAIR_TIE) { /* in diffusion, contact has a sense */
+        search.claims = model->claims;
+        search.claim_count = model->claim_count;
+    }
+    TRY(abt_surface_find_outer(model->mesh, &kept, first, &search.first));
+    TRY(abt_surface_find_outer(model->mesh, &kept, second, &search.second.surface));
+    TRY(add_mortar(model, &search, kind, first, second));
+    model->claims[model->claim_count++] = (abt_claim){kind, search.first, search.second.surface};
+    abt_pool_adopt(&model->pool, &kept);
+    return ABUT_OK;
 }
 
 abut_status abut_model_add_rigid_plane(abut_model *model, const char *group, const double *point,

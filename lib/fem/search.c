@@ -171,6 +171,17 @@ static abut_status drop_out_of_reach(abt_search *search, abt_sight *sight)
     return ABUT_OK;
 }
 
+static bool is_claimed(abt_search *search, const abt_face *a, const abt_face *b)
+{
+    for (int64_t k = 0; k < search->claim_count; k++) {
+        const abt_claim *c = &search->claims[k];
+        if (c->kind == search->kind && ((contains(&c->first, a) && contains(&c->second, b)) ||
+                                        (contains(&c->first, b) && contains(&c->second, a))))
+            return search->repeats = true;
+    }
+    return false;
+}
+
 /* Where both faces are in both surfaces, the multipliers go to the earlier body, or cell. */
 static bool yields(const abt_search *search, const abt_face *face, const abt_face *other)
 {
@@ -182,7 +193,7 @@ static bool yields(const abt_search *search, const abt_face *face, const abt_fac
 
 /* The nearest sheet ends at the first jump in the gap; what lies beyond is hidden, or a step down.
  */
-static void keep_nearest_sheet(const abt_search *search, abt_sight *sight)
+static void keep_nearest_sheet(abt_search *search, abt_sight *sight)
 {
     if (sight->count > 1)
         qsort(sight->segments, (size_t)sight->count, sizeof *sight->segments, compare_gaps);
@@ -193,7 +204,8 @@ static void keep_nearest_sheet(const abt_search *search, abt_sight *sight)
         if (k > 0 && segment->low > high + STEP * sight->face->size)
             break;
         high = MAX(high, segment->high);
-        if (!yields(search, sight->face, &search->second.surface.faces[segment->face]))
+        const abt_face *other = &search->second.surface.faces[segment->face];
+        if (!is_claimed(search, sight->face, other) && !yields(search, sight->face, other))
             sight->segments[kept++] = *segment;
     }
     sight->count = kept;

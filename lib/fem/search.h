@@ -2,12 +2,19 @@
 #ifndef ABT_FEM_SEARCH_H
 #define ABT_FEM_SEARCH_H
 
+#include "abut/model.h"
 #include "fem/projection.h"
 
 typedef struct {
     abt_surface surface;
     abt_tree tree;
 } abt_target;
+
+/* Two surfaces whose faces an earlier pair has joined. */
+typedef struct {
+    abut_pair_kind kind;
+    abt_surface first, second;
+} abt_claim;
 
 typedef struct {
     const abut_mesh *mesh;
@@ -16,6 +23,11 @@ typedef struct {
     bool bonded;       /* only faces that all but touch are paired */
     bool has_plane;
     double plane_point[3], plane_normal[3];
+
+    abut_pair_kind kind;
+    const abt_claim *claims;
+    int64_t claim_count;
+    _Atomic bool repeats; /* some faces were left to an earlier pair */
 
     const int32_t *body; /* by cell; not needed with a plane */
     abt_target skin;     /* empty until an overlap is too deep to be judged without it */

@@ -363,6 +363,18 @@ static void rows_are_the_same_on_any_number_of_threads(void **state)
     abut_model_destroy(model);
 }
 
+static void a_pair_given_both_ways_or_within_all_makes_one_set_of_rows(void **state)
+{
+    for (int kind = ABUT_PAIR_CONTACT; kind <= ABUT_PAIR_TIE; kind++) {
+        block blocks[2];
+        blocks_stack(ABUT_CELL_TET4, ABUT_CELL_HEX8, 0.2, blocks);
+        abut_model *model = paired(*state, 2, blocks, kind, "upper.z0", "lower.z1");
+        assert_ok(*state, abut_model_add_pair(model, kind, "lower.z1", "upper.z0"));
+        assert_ok(*state, abut_model_add_pair(model, kind, "all", "all"));
+        assert_near(covered_area(model, 0), 1, 1e-9);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -382,6 +394,7 @@ int main(void)
         context_test(a_curved_tie_does_not_resist_a_rigid_motion),
         context_test(rounding_far_from_the_origin_makes_no_gap),
         context_test(a_rigid_plane_takes_the_faces_that_look_at_it),
+        context_test(a_pair_given_both_ways_or_within_all_makes_one_set_of_rows),
         context_test(rows_are_the_same_on_any_number_of_threads),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

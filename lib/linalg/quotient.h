@@ -35,7 +35,7 @@ abut_status abt_minimum_fill(abut_context *context, const abt_quotient *q, const
 abut_status abt_find_supernodes(abt_pool *pool, const abt_quotient *q, const int32_t *order,
                                 abt_dissection *tree, double *flops);
 
-/* The cheaper of minimum fill and nested dissection. */
+/* The cheapest of minimum fill, nested dissection and multisection. */
 abut_status abt_order_quotient(abt_pool *pool, const abt_quotient *q, abt_dissection *tree);
 
 #endif

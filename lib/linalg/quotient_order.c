@@ -1,6 +1,8 @@
 /* The choice of an order for a quotient graph. Minimum fill is quick, and best on small graphs and
  * on chains. Nested dissection wins on large ones, and leaves its smallest parts to minimum fill.
  */
+#include <math.h>
+
 #include "linalg/quotient.h"
 
 enum {
@@ -59,22 +61,52 @@ static abut_status find_stages(abut_context *context, const abt_quotient *q, int
     return ABUT_OK;
 }
 
+typedef struct {
+    abt_pool pool;
+    abt_dissection tree;
+    double flops;
+} candidate;
+
+/* Orders by these stages, and keeps the result if it is the best so far. */
+static abut_status try_stages(const abt_quotient *q, const int32_t *stage, candidate *best)
+{
+    SCRATCH(scratch, best->pool.context);
+    int32_t *order;
+    abt_dissection tree;
+    double flops;
+    NEW(&scratch, order, q->elements.count);
+    TRY(abt_minimum_fill(scratch.context, q, stage, order));
+    TRY(abt_find_supernodes(&scratch, q, order, &tree, &flops));
+    if (flops < best->flops) {
+        abt_pool_clear(&best->pool);
+        abt_pool_adopt(&best->pool, &scratch);
+        best->tree = tree;
+        best->flops = flops;
+    }
+    return ABUT_OK;
+}
+
+static abut_status find_best(const abt_quotient *q, candidate *best)
+{
+    SCRATCH(scratch, best->pool.context);
+    int32_t count = q->elements.count, *stage;
+    TRY(try_stages(q, NULL, best));
+    if (count <= LEAF_VERTICES ||
+        best->flops <= FLOPS_PER_EDGE * (count + count_edges(&q->members)))
+        return ABUT_OK;
+    NEW(&scratch, stage, count);
+    TRY(find_stages(scratch.context, q, stage));
+    TRY(try_stages(q, stage, best));
+    for (int32_t v = 0; v < count; v++) /* multisection: fill decides among all the separators */
+        stage[v] = stage[v] > 0;
+    return try_stages(q, stage, best);
+}
+
 abut_status abt_order_quotient(abt_pool *pool, const abt_quotient *q, abt_dissection *tree)
 {
-    SCRATCH(scratch, pool->context);
-    int32_t count = q->elements.count, *order, *stage;
-    double flops, dissected_flops;
-    abt_dissection dissected;
-    NEW(&scratch, order, count);
-    NEW(&scratch, stage, count);
-    TRY(abt_minimum_fill(pool->context, q, NULL, order));
-    TRY(abt_find_supernodes(pool, q, order, tree, &flops));
-    if (count <= LEAF_VERTICES || flops <= FLOPS_PER_EDGE * (count + count_edges(&q->members)))
-        return ABUT_OK;
-    TRY(find_stages(pool->context, q, stage));
-    TRY(abt_minimum_fill(pool->context, q, stage, order));
-    TRY(abt_find_supernodes(pool, q, order, &dissected, &dissected_flops));
-    if (dissected_flops < flops)
-        *tree = dissected;
-    return ABUT_OK;
+    candidate best = {.pool = {.context = pool->context}, .flops = INFINITY};
+    abut_status status = find_best(q, &best);
+    abt_pool_adopt(pool, &best.pool);
+    *tree = best.tree;
+    return status;
 }

@@ -16,13 +16,12 @@ typedef struct {
     double *x;
 } product_job;
 
+/* The window begins at column 0. */
 static void subtract_rows(void *data, int64_t begin, int64_t end)
 {
     const product_job *job = data;
-    abt_window w = job->w;
-    w.bottom = w.top + (int32_t)end;
-    w.top += (int32_t)begin;
-    job->kernels->subtract_rows(job->f, w, job->x, job->x);
+    for (int32_t i = job->w.top + (int32_t)begin; i < job->w.top + end; i += 8)
+        job->kernels->subtract(8, job->w.right, abt_front_row(job->f, i), job->x, job->x + i);
 }
 
 static void subtract_columns(void *data, int64_t begin, int64_t end)
@@ -32,7 +31,7 @@ static void subtract_columns(void *data, int64_t begin, int64_t end)
     for (abt_window w = job->w; begin < end; begin += BLOCK) {
         w.left = job->w.left + (int32_t)begin;
         w.right = job->w.left + (int32_t)MIN(end, begin + BLOCK);
-        job->kernels->subtract_columns(job->f, w, job->x, job->x, work);
+        job->kernels->subtract_window(job->f, w, job->x, work);
     }
 }
 
@@ -61,7 +60,7 @@ static void subtract_transposed(const abt_engine *e, const abt_front *f, abt_win
     share_out(e, &(product_job){e->kernels, f, w, x}, w.right - w.left, subtract_columns);
 }
 
-void abt_front_forward(const abt_engine *e, const abt_front *f, double *x)
+static void forward_by_blocks(const abt_engine *e, const abt_front *f, double *x)
 {
     int32_t top = abt_padded(f->p);
     for (int32_t first = 0; first < top; first += BLOCK) {
@@ -70,6 +69,33 @@ void abt_front_forward(const abt_engine *e, const abt_front *f, double *x)
         e->kernels->forward(first, last, f->pivots, x);
     }
     subtract(e, f, (abt_window){top, top + abt_padded(f->u), 0, f->p}, x);
+}
+
+static void backward_by_blocks(const abt_engine *e, const abt_front *f, double *x, double *work)
+{
+    int32_t top = abt_padded(f->p);
+    subtract_transposed(e, f, (abt_window){top, top + abt_padded(f->u), 0, f->p}, x);
+    for (int32_t last = top, first; last > 0; last = first) {
+        first = (last - 1) / BLOCK * BLOCK;
+        e->kernels->backward(first, last, f->pivots, x, work);
+        subtract_transposed(e, f, (abt_window){first, last, 0, first}, x);
+    }
+}
+
+/* Most fronts are so small that only the fewest calls will do. */
+static bool is_large(const abt_front *f)
+{
+    return f->p > BLOCK || (int64_t)f->p * f->u >= 2 * LEAST_SHARE;
+}
+
+void abt_front_forward(const abt_engine *e, const abt_front *f, double *x)
+{
+    if (is_large(f)) {
+        forward_by_blocks(e, f, x);
+    } else {
+        e->kernels->forward(0, f->p, f->pivots, x);
+        e->kernels->subtract(f->u, f->p, f->below, x, x + abt_padded(f->p));
+    }
     for (int32_t j = f->p - f->negative; j < f->p; j++)
         x[j] = -x[j];
 }
@@ -77,12 +103,11 @@ void abt_front_forward(const abt_engine *e, const abt_front *f, double *x)
 void abt_front_backward(const abt_engine *e, const abt_front *f, double *x)
 {
     _Alignas(64) double work[8 * BLOCK];
-    int32_t top = abt_padded(f->p);
-    subtract_transposed(e, f, (abt_window){top, top + abt_padded(f->u), 0, f->p}, x);
-    for (int32_t last = top, first; last > 0; last = first) {
-        first = (last - 1) / BLOCK * BLOCK;
-        e->kernels->backward(first, last, f->pivots, x, work);
-        subtract_transposed(e, f, (abt_window){first, last, 0, first}, x);
+    if (is_large(f)) {
+        backward_by_blocks(e, f, x, work);
+    } else {
+        e->kernels->subtract_transposed(f->u, f->p, f->below, x + abt_padded(f->p), x, work);
+        e->kernels->backward(0, f->p, f->pivots, x, work);
     }
 }
 

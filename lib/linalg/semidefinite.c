@@ -23,10 +23,9 @@ static void half_multiply(const operand *a, int32_t n, const double *x, double *
         abt_blocks_multiply(a->blocks, x, y);
         return;
     }
-    const abt_front whole = {.p = n, .pivots = (double *)a->tiles};
     ZERO(y, abt_padded(n));
     for (int32_t top = 0; top < n; top += 8) {
-        a->kernels->subtract_rows(&whole, (abt_window){top, top + 8, 0, top}, x, y);
+        a->kernels->subtract(8, top, a->tiles + abt_in_triangle(top, 0), x, y + top);
         for (int32_t i = top; i < MIN(n, top + 8); i++) {
             y[i] = a->tiles[abt_in_triangle(i, i)] * x[i] - 2 * y[i];
             for (int32_t j = top; j < i; j++)

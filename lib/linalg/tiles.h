@@ -84,14 +84,12 @@ typedef struct {
     /* x = L^-1 x, and x = L^-T x, for the diagonal block [first, last) of L11. */
     void (*forward)(int32_t first, int32_t last, const double *pivots, double *x);
     void (*backward)(int32_t first, int32_t last, const double *pivots, double *x, double *work);
-    /* y -= W x, and x -= W'y, for a window W of L. y goes by rows of the front, and x by columns.
-     */
-    void (*subtract_rows)(const abt_front *front, abt_window w, const double *x, double *y);
-    void (*subtract_columns)(const abt_front *front, abt_window w, const double *y, double *x,
-                             double *work);
-    /* x -= R'y for a rectangle R of u rows and p columns. */
+    /* y -= R x, and x -= R'y, for a rectangle R of u rows and p columns. */
+    void (*subtract)(int32_t u, int32_t p, const double *r, const double *x, double *y);
     void (*subtract_transposed)(int32_t u, int32_t p, const double *r, const double *y, double *x,
                                 double *work);
+    /* x[columns] -= W'x[rows] for a window W of L. */
+    void (*subtract_window)(const abt_front *front, abt_window w, double *x, double *work);
     /* R = R (L11 L11')^-1 for a rectangle of u rows and abt_padded(p) columns. */
     void (*solve_rows)(int32_t u, int32_t p, const double *pivots, double *r);
     /* x = L11 L11' x. */

@@ -74,5 +74,5 @@ INLINE void store(int strips, vec sum[STRIPS][WIDTH], double *const *a, int64_t 
 #include "linalg/tiles_solve.h"
 
 #define KERNELS                                                                                    \
-    eliminate, update, extend_add, invert, forward, backward, subtract_rows, subtract_columns,     \
-        subtract_transposed, solve_rows, multiply, narrow, multiply_single, multiply_rows
+    eliminate, update, extend_add, invert, forward, backward, subtract, subtract_transposed,       \
+        subtract_window, solve_rows, multiply, narrow, multiply_single, multiply_rows

@@ -63,21 +63,10 @@ static void backward(int32_t first, int32_t last, const double *pivots, double *
     }
 }
 
-static void subtract_rows(const abt_front *f, abt_window w, const double *x, double *y)
+static void subtract(int32_t u, int32_t p, const double *r, const double *x, double *y)
 {
-    for (int32_t i = w.top; i < w.bottom; i += 8)
-        row_product(abt_front_row(f, i) + 8 * w.left, w.right - w.left, x + w.left, 1, -1, y + i);
-}
-
-static void subtract_columns(const abt_front *f, abt_window w, const double *y, double *x,
-                             double *work)
-{
-    vec *sums = (vec *)work;
-    ZERO(sums, w.right - w.left);
-    for (int32_t i = w.top; i < w.bottom; i += 8)
-        column_products(abt_front_row(f, i) + 8 * w.left, w.right - w.left, y + i, sums, true);
-    for (int32_t j = w.left; j < w.right; j++)
-        x[j] -= lane_sum(sums[j - w.left]);
+    for (int32_t i = 0; i < u; i += 8)
+        row_product(r + abt_in_rectangle(p, i, 0), p, x, 1, -1, y + i);
 }
 
 static void subtract_transposed(int32_t u, int32_t p, const double *r, const double *y, double *x,
@@ -89,6 +78,16 @@ static void subtract_transposed(int32_t u, int32_t p, const double *r, const dou
         column_products(r + abt_in_rectangle(p, i, 0), p, y + i, sums, true);
     for (int32_t j = 0; j < p; j++)
         x[j] -= lane_sum(sums[j]);
+}
+
+static void subtract_window(const abt_front *f, abt_window w, double *x, double *work)
+{
+    vec *sums = (vec *)work;
+    ZERO(sums, w.right - w.left);
+    for (int32_t i = w.top; i < w.bottom; i += 8)
+        column_products(abt_front_row(f, i) + 8 * w.left, w.right - w.left, x + i, sums, true);
+    for (int32_t j = w.left; j < w.right; j++)
+        x[j] -= lane_sum(sums[j - w.left]);
 }
 
 static void multiply(int32_t p, const double *pivots, const double *saved, double *x, double *work)

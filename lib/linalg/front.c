@@ -5,8 +5,8 @@
 
 enum {
     SMALL_ORDER = 240, /* such a front fits the second-level cache, and is too quick to share out */
-    BAND = 48,         /* the rows of a task: whole tiles, and whole groups of every kernel set */
-    PANEL = 2 * BAND,  /* the pivots between two meetings of the threads */
+    PANEL = 96,        /* the pivots between two meetings of the threads */
+    HUGE_ORDER = 960,  /* from here on there are tasks enough of that many rows */
     SPAN = 192         /* the columns of a window of the update, which then stays in that cache */
 };
 
@@ -21,6 +21,18 @@ typedef struct {
 static int32_t order_of(const abt_front *f)
 {
     return abt_padded(f->p) + abt_padded(f->u);
+}
+
+/* The rows of a task: whole tiles, and whole groups of every kernel set. More of them make better
+ * use of what is fetched, and fewer share out more evenly. */
+static int32_t band_of(const abt_front *f)
+{
+    return order_of(f) < HUGE_ORDER ? PANEL / 2 : PANEL;
+}
+
+static int32_t count_bands(const abt_front *f, int32_t rows)
+{
+    return (rows + band_of(f) - 1) / band_of(f);
 }
 
 /* How many of an addend's rows go before this row of the front. */
@@ -68,7 +80,7 @@ void abt_front_assemble(const abt_engine *e, const abt_front *f, int32_t count,
     if (order_of(f) <= SMALL_ORDER)
         assemble_rows(&job, 0, order_of(f));
     else if (f->p > 0)
-        abt_for(e->context, order_of(f), BAND, assemble_rows, &job);
+        abt_for(e->context, order_of(f), band_of(f), assemble_rows, &job);
 }
 
 static void factor_diagonal(const front_job *job, int32_t left)
@@ -83,9 +95,10 @@ static void eliminate_band(void *data, int64_t task, int64_t end)
 {
     (void)end;
     const front_job *job = data;
-    int32_t right = MIN(job->f->p, job->left + PANEL), first = abt_padded(right);
-    int32_t top = task == 0 ? first : first + PANEL + (int32_t)(task - 1) * BAND;
-    int32_t bottom = MIN(order_of(job->f), first + PANEL + (int32_t)task * BAND);
+    int32_t right = MIN(job->f->p, job->left + PANEL), first = abt_padded(right),
+            band = band_of(job->f);
+    int32_t top = task == 0 ? first : first + PANEL + (int32_t)(task - 1) * band;
+    int32_t bottom = MIN(order_of(job->f), first + PANEL + (int32_t)task * band);
     job->kernels->eliminate(job->f, (abt_window){top, bottom, job->left, right});
     if (task == 0 && right < job->f->p)
         factor_diagonal(job, right);
@@ -103,7 +116,7 @@ void abt_front_eliminate(const abt_engine *e, const abt_front *f)
     factor_diagonal(&job, 0);
     for (; job.left < f->p; job.left += PANEL) {
         int32_t rest = order_of(f) - abt_padded(MIN(f->p, job.left + PANEL)) - PANEL;
-        abt_for(e->context, 1 + (MAX(0, rest) + BAND - 1) / BAND, 1, eliminate_band, &job);
+        abt_for(e->context, 1 + count_bands(f, MAX(0, rest)), 1, eliminate_band, &job);
     }
 }
 
@@ -120,8 +133,8 @@ static void update_band(void *data, int64_t task, int64_t end)
 {
     (void)end;
     const front_job *job = data;
-    int32_t top = ((job->f->u - 1) / BAND - (int32_t)task) * BAND;
-    int32_t bottom = MIN(abt_padded(job->f->u), top + BAND);
+    int32_t band = band_of(job->f), top = ((job->f->u - 1) / band - (int32_t)task) * band;
+    int32_t bottom = MIN(abt_padded(job->f->u), top + band);
     for (int32_t left = 0; left < bottom; left += SPAN)
         update_window(job, (abt_window){top, bottom, left, MIN(bottom, left + SPAN)});
 }
@@ -133,5 +146,5 @@ void abt_front_update(const abt_engine *e, const abt_front *f, int32_t count,
     if (order_of(f) <= SMALL_ORDER)
         update_window(&job, (abt_window){0, abt_padded(f->u), 0, abt_padded(f->u)});
     else
-        abt_for(e->context, (f->u + BAND - 1) / BAND, 1, update_band, &job);
+        abt_for(e->context, count_bands(f, f->u), 1, update_band, &job);
 }

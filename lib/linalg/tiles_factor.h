@@ -6,9 +6,9 @@
 enum {
     GROUP = STRIPS * LANES, /* the rows of a register block */
     HEIGHT = WIDTH / LANES, /* the strips of a diagonal block */
-    /* The columns of one pass. A group's then stay in a first-level cache of 32 kB, while the other
+    /* The columns of one pass. A group's then stay in the first-level cache, while the other
      * operand streams past. */
-    DEPTH = 128
+    DEPTH = 192
 };
 
 /* sum -= A D B' over the columns [from, to) of L. */

@@ -15,6 +15,7 @@ enum {
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 8")
+#define ROLLED _Pragma("GCC unroll 1") /* where unrolling would spill the sums */
 #define AT(pointer) (*(vec *)(pointer))
 #define GET(pointer) (*(const vec *)(pointer))
 
@@ -32,7 +33,8 @@ INLINE double lane_sum(vec v)
 INLINE void accumulate(int strips, vec sum[STRIPS][WIDTH], int sign, double *const *a, int64_t from,
                        const double *b, int across, int along, int64_t k)
 {
-    for (int64_t l = 0; l < k; l++) {
+    ROLLED for (int64_t l = 0; l < k; l++)
+    {
         vec column[STRIPS];
         UNROLL for (int s = 0; s < strips; s++) column[s] = GET(a[s] + 8 * (from + l));
         UNROLL for (int s = 0; s < strips; s++) column[s] = sign > 0 ? column[s] : -column[s];

@@ -88,8 +88,8 @@ static void check_front(const abt_engine *e, abut_context *context, int p, int u
 
 static void every_kernel_set_factorises_and_solves_with_pivots_of_both_signs(void **state)
 {
-    static const int large[][3] = {{203, 77, 0},  {1, 300, 1}, {96, 200, 50},
-                                   {601, 0, 333}, {0, 250, 0}, {290, 301, 7}};
+    static const int large[][3] = {{203, 77, 0}, {1, 300, 1},   {96, 200, 50},  {601, 0, 333},
+                                   {0, 250, 0},  {290, 301, 7}, {410, 555, 190}};
     uint64_t seed = 1;
     for (int rank = 0; abt_kernels_available(rank); rank++) {
         abt_engine e = {*state, abt_kernels_available(rank)};

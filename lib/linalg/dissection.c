@@ -2,11 +2,24 @@
 
 #include <math.h>
 
+#include "core/parallel.h"
+
 enum {
     LEFT = 1,
     RIGHT = 2,
     SEPARATOR = 4
 };
+
+enum {
+    MOST_CUTS = 200,     /* bounds the recursion on graphs that will not split evenly */
+    LEAST_SHARED = 4096, /* vertices: fewer are ordered in a millisecond or two */
+    SHARED_PARTS = 16    /* so many are left to one thread each */
+};
+
+/* The vertices order[first .. first + count), which so many cuts have left, at this depth. */
+typedef struct {
+    int32_t first, count, depth, cuts;
+} part;
 
 typedef struct {
     abut_context *context;
@@ -163,33 +176,69 @@ static void arrange(dissector *d, int32_t *piece, int32_t n, int32_t *left, int3
     COPY(piece, d->queue, n);
 }
 
-/* `levels` bounds the recursion on graphs that will not split evenly. */
-static abut_status dissect(dissector *d, int32_t first, int32_t n, int32_t depth, int levels)
+/* Cuts a part in two halves, which may be empty, and marks the front between them. Parts that do
+ * not overlap can be cut at once: each has its own stretch of the lists, and no edge joins them. */
+static abut_status cut_part(const dissector *shared, part p, part halves[2])
 {
-    int32_t *piece = d->tree->order + first, left = 0, right = 0;
-    int64_t weight = d->graph->weight ? 0 : n;
-    for (int32_t i = 0; d->graph->weight && i < n; i++)
-        weight += d->graph->weight[piece[i]];
-    if (weight > d->rule->leaf && n > 2 && levels > 0) {
+    dissector d = *shared;
+    d.queue += p.first;
+    d.key += p.first;
+    int32_t *piece = d.tree->order + p.first, n = p.count, left = 0, right = 0;
+    int64_t weight = d.graph->weight ? 0 : n;
+    for (int32_t i = 0; d.graph->weight && i < n; i++)
+        weight += d.graph->weight[piece[i]];
+    if (weight > d.rule->leaf && n > 2 && p.cuts < MOST_CUTS) {
         for (int32_t i = 0; i < n; i++)
-            d->side[piece[i]] = LEFT;
-        if (n > d->rule->metis) {
-            TRY(cut_by_metis(d, piece, n));
+            d.side[piece[i]] = LEFT;
+        if (n > d.rule->metis) {
+            TRY(cut_by_metis(&d, piece, n));
         } else {
-            (d->rule->coordinates ? key_by_coordinate : key_by_distance)(d, piece, n);
-            cut_by_key(d, piece, n);
+            (d.rule->coordinates ? key_by_coordinate : key_by_distance)(&d, piece, n);
+            cut_by_key(&d, piece, n);
         }
-        arrange(d, piece, n, &left, &right);
+        arrange(&d, piece, n, &left, &right);
         if (left == n || right == n || 4 * (left + right) < n) /* nearly a clique: one front */
             left = right = 0;
-        int32_t below = depth + (left + right < n); /* an empty separator is no front */
-        TRY(dissect(d, first, left, below, levels - 1));
-        TRY(dissect(d, first + left, right, below, levels - 1));
     }
-    if (left + right < n) {
-        d->tree->depth[d->tree->count++] = depth;
-        d->tree->first[d->tree->count] = first + n;
-    }
+    bool has_front = left + right < n; /* an empty separator is none */
+    if (has_front)
+        d.tree->depth[p.first + n - 1] = p.depth; /* at its last vertex, until all are known */
+    halves[0] = (part){p.first, left, p.depth + has_front, p.cuts + 1};
+    halves[1] = (part){p.first + left, right, p.depth + has_front, p.cuts + 1};
+    return ABUT_OK;
+}
+
+static abut_status dissect(const dissector *d, part p)
+{
+    part halves[2];
+    if (p.count == 0)
+        return ABUT_OK;
+    TRY(cut_part(d, p, halves));
+    TRY(dissect(d, halves[0]));
+    return dissect(d, halves[1]);
+}
+
+/* The first levels of parts, as a heap: part k has the halves 2k and 2k + 1. */
+typedef struct {
+    const dissector *d;
+    part parts[2 * SHARED_PARTS];
+    int width; /* of the level at hand, which is also where it starts */
+} level_job;
+
+static abut_status cut_in_level(void *data, int64_t index, int thread)
+{
+    (void)thread;
+    level_job *job = data;
+    int64_t k = job->width + index;
+    return job->width < SHARED_PARTS ? cut_part(job->d, job->parts[k], &job->parts[2 * k])
+                                     : dissect(job->d, job->parts[k]);
+}
+
+static abut_status dissect_on_threads(const dissector *d, part whole)
+{
+    level_job job = {.d = d, .parts[1] = whole};
+    for (job.width = 1; job.width <= SHARED_PARTS; job.width *= 2)
+        TRY(abt_parallel(d->context, job.width, cut_in_level, &job));
     return ABUT_OK;
 }
 
@@ -201,7 +250,7 @@ abut_status abt_dissect(abt_pool *pool, const abt_graph *graph, const abt_dissec
     dissector d = {.context = pool->context, .graph = graph, .rule = rule, .tree = tree};
     NEW(pool, tree->order, n);
     NEW(pool, tree->first, (int64_t)n + 1);
-    NEW(pool, tree->depth, n);
+    NEW_ZERO(pool, tree->depth, n);
     NEW_ZERO(&scratch, d.side, n);
     NEW(&scratch, d.queue, n);
     NEW(&scratch, d.near, n);
@@ -212,5 +261,11 @@ abut_status abt_dissect(abt_pool *pool, const abt_graph *graph, const abt_dissec
         tree->order[v] = v;
     if (rule->coordinates)
         measure_steps(&d);
-    return dissect(&d, 0, n, 1, 200);
+    TRY((n < LEAST_SHARED ? dissect : dissect_on_threads)(&d, (part){.count = n, .depth = 1}));
+    for (int32_t k = 0; k < n; k++)
+        if (tree->depth[k] > 0) {
+            tree->depth[tree->count++] = tree->depth[k];
+            tree->first[tree->count] = k + 1;
+        }
+    return ABUT_OK;
 }

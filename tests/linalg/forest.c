@@ -227,6 +227,23 @@ static void the_thread_count_changes_no_bit_of_a_schur_complement(void **state)
     }
 }
 
+static void the_thread_count_changes_no_order(void **state)
+{
+    SCRATCH(pool, *state);
+    chains c = make_chains(&pool, (shape){3, 2000, 4, 0, 1}, &(uint64_t){6});
+    double *coordinates = ARRAY(&pool, 3 * c.n);
+    for (int i = 0; i < c.n; i++)
+        coordinates[3 * i] = i;
+    abt_analysis *s[3];
+    for (int k = 0; k < 6; k++) { /* cut by METIS and by distance, and then by coordinates */
+        use_threads(*state, k % 3 + 1);
+        assert_ok(*state, abt_analyse(&pool, &c.a, c.role, k < 3 ? NULL : coordinates, &s[k % 3]));
+        assert_memory_equal(s[k % 3]->order, s[0]->order, c.n * sizeof(int32_t));
+        assert_near(abt_analysis_flops(s[k % 3]), abt_analysis_flops(s[0]), 0);
+        assert_true(abt_analysis_flops(s[0]) < 1000. * c.n);
+    }
+}
+
 static void the_estimate_of_memory_is_what_a_condensation_needs(void **state)
 {
     SCRATCH(pool, *state);
@@ -273,6 +290,7 @@ int main(void)
         context_test(each_piece_leaves_its_own_unscaled_update),
         context_test(the_thread_count_changes_no_bit_of_a_condensation),
         context_test(the_thread_count_changes_no_bit_of_a_schur_complement),
+        context_test(the_thread_count_changes_no_order),
         context_test(the_estimate_of_memory_is_what_a_condensation_needs),
         context_test(a_condensation_survives_each_failed_allocation),
     };

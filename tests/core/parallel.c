@@ -48,6 +48,18 @@ static void every_task_and_range_runs_once(void **state)
     }
 }
 
+static void a_team_keeps_within_the_workspace_made_for_it(void **state)
+{
+    assert_ok(*state, abut_option_set(*state, "threads", "3"));
+    assert_int_equal(abt_team(*state), 3);
+    for (int most = 1; most <= 4; most++) {
+        tally t = {.context = *state, .fail_from = TASKS};
+        assert_ok(*state, abt_parallel_within(*state, most, TASKS, count_run, &t));
+        assert_int_equal(t.total, TASKS);
+        assert_int_equal(t.largest_team, MIN(MIN(most, 3), omp_get_thread_limit()));
+    }
+}
+
 static void a_failure_comes_back_and_stops_further_tasks(void **state)
 {
     for (int threads = 1; threads <= 3; threads++) {
@@ -89,6 +101,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         context_test(every_task_and_range_runs_once),
+        context_test(a_team_keeps_within_the_workspace_made_for_it),
         context_test(a_failure_comes_back_and_stops_further_tasks),
         context_test(serial_callbacks_keep_to_one_thread_and_so_does_a_hosts_allocator),
         context_test(a_loop_inside_a_task_runs_whole),

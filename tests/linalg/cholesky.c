@@ -176,11 +176,9 @@ static void check_inverses(abut_context *context, int b, double weak, uint64_t *
     abt_sparse_inverse sparse;
     abt_dense_inverse dense;
     const double noise = 1e-14;
+    abt_inverse_rule rule = {.anchor_count = 2, .anchors = (int32_t[]){0, 5 * b}, .noise = noise};
     assert_ok(context, abt_analyse(&pool, &w.blocks, NULL, NULL, &analysis));
-    assert_ok(context,
-              abt_sparse_inverse_create(
-                  &pool, &w.blocks, analysis,
-                  &(abt_inverse_rule){NULL, 2, (int32_t[]){0, 5 * b}, false, noise}, &sparse));
+    assert_ok(context, abt_sparse_inverse_create(&pool, &w.blocks, analysis, &rule, &sparse));
     assert_ok(context, abt_dense_inverse_create(&pool, n, tiles, NULL, noise, &dense));
     assert_int_equal(sparse.modes.nullity, weak > 0 ? b : 2 * b);
     assert_int_equal(dense.modes.nullity, sparse.modes.nullity);

@@ -1,5 +1,6 @@
 """A run of `contact`, and what is known of its answer beforehand."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -37,6 +38,7 @@ class Case:
     resultants: list[Resultant] = field(default_factory=list)
     dimension: int = 3
     unique: bool = True  # false if a part can rattle or spin, so that u is not determined
+    size: float = math.inf  # a displacement far beyond it is a part that has drifted off
     name: str = ""
     traits: dict[str, str] = field(default_factory=dict)
 
@@ -75,4 +77,5 @@ def in_units(case: Case, length: float, force: float) -> Case:
         flags=scaled_flags(case.flags, factors | {"--body-force": stress / length}),
         lines=[replace(line, value=line.value * scale[line.name]) for line in case.lines],
         resultants=resultants,
+        size=case.size * length,
     )

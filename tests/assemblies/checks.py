@@ -13,6 +13,7 @@ from support.drivers import Run, execute, settings
 Options = dict[str, object]
 DEFAULT_TOLERANCE = 1e-6
 TIGHT_TOLERANCE = 1e-9
+FARTHEST = 10  # times the model's size; drift in a free motion leaves the forces right
 
 
 def slack(tolerance: float) -> float:
@@ -115,6 +116,8 @@ class Judge:
                 found.append(("the force on a body", force, known.value, known.within))
         for name, value, expected, within in found:
             result.faults += mismatch(name, value, expected, max(within, slack(result.tolerance)))
+        if not run["max_displacement"] <= FARTHEST * case.size:
+            result.faults.append(f"a part has drifted by {run['max_displacement']:.3g}")
         if self.seconders:
             result.faults += self.confirm(result)
         return result

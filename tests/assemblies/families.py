@@ -26,7 +26,8 @@ def assemble(
 ) -> Case:
     words = " ".join(flags).split()
     mesh = draw(parts, style, largest)
-    return Case(mesh, words, [force], list(resultants), style.dimension, unique)
+    size = max(math.hypot(*corner) for part in parts for corner in part.corners)
+    return Case(mesh, words, [force], list(resultants), style.dimension, unique, size)
 
 
 def carried(force: float, within: float = 0) -> Line:
@@ -227,7 +228,8 @@ def tubes(dice: Dice) -> Case:
     housed = style.sweep == "whole"
     count, radii = dice.count(2, 4 if housed else 8), [dice.between(10, 300)]
     height, wall = radii[0] * dice.between(0.4, 2), radii[0] / dice.between(8, 40)
-    pressure = dice.between(0.5, 20)
+    hoop_stress = dice.between(100, 400)  # stretches a tube by far more than its mesh is unround
+    pressure = float(f"{hoop_stress * count * wall / radii[0]:.3g}")
     materials = [dice.metal() for _ in range(count)]
     if dice.chance(0.3):
         materials[0] = Material(dice.between(300, 3000), dice.choice([0.35, 0.45]))

@@ -100,7 +100,6 @@ abut_status abt_backend_start(abt_backend *b, const double *u, const double *lam
 
 void abt_backend_forces(const abt_backend *b, const double *x, const double *x0, double *lambda)
 {
-    ZERO(lambda, b->assembly->c.rows);
     for (int32_t r = 0, i = b->glued; r < b->rows.given; r++, i++)
         lambda[b->rows.source[r]] = (x[i] + (x0 ? x0[i] : 0)) / b->rows.length[r];
 }

@@ -32,7 +32,8 @@ typedef struct abt_backend abt_backend;
 
 typedef struct {
     size_t size; /* of its own struct, which begins with an abt_backend and starts as zeros */
-    /* Factorises as much of K as has changed. It may count on the rows. */
+    /* Factorises as much of K as has changed. It may absorb equality rows into K, and then
+     * takes them out of `rows`. */
     abut_status (*factor)(abt_backend *backend);
     /* Builds the coarse problem in the pool. Sets the sizes, G' and the QP's operator. */
     abut_status (*couple)(abt_backend *backend);
@@ -40,8 +41,13 @@ typedef struct {
     abut_status (*tune)(abt_backend *backend);
     /* d, e, their noise and `unloaded`, from the right-hand side and the gaps. */
     abut_status (*pose)(abt_backend *backend);
-    /* u, from a point of the QP. With x NULL, just the motion -R mu. */
-    abut_status (*displace)(abt_backend *backend, const double *x, const double *mu, double *u);
+    /* u, from a point of the QP. It adds to lambda the forces of rows that it has absorbed. With x
+     * NULL, u is just the motion -R mu. */
+    abut_status (*displace)(abt_backend *backend, const double *x, const double *mu, double *u,
+                            double *lambda);
+    /* May be NULL. Writes, by the user's rows, the share of the absorbed ones in a ray of the QP.
+     */
+    abut_status (*complete_ray)(abt_backend *backend, const double *ray, double *weight);
     /* May be NULL. x has the multipliers of the user's rows: adds the others that go with u. */
     abut_status (*glue)(abt_backend *backend, const double *u, double *x);
     /* For share < motion_shares. Not collective. */
@@ -95,7 +101,7 @@ abut_status abt_backend_pose(abt_backend *backend, const abt_rhs *rhs, const dou
 /* The point of the QP that goes with these displacements and these forces of the user's rows. */
 abut_status abt_backend_start(abt_backend *backend, const double *u, const double *lambda,
                               double *x);
-/* The forces of the user's rows at x + x0, where x0 may be NULL. Not collective. */
+/* Writes the forces of the QP's rows at x + x0, where x0 may be NULL. Not collective. */
 void abt_backend_forces(const abt_backend *backend, const double *x, const double *x0,
                         double *lambda);
 

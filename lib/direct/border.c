@@ -6,6 +6,7 @@
 
 typedef struct {
     uint64_t pieces; /* a hash of those that it touches */
+    int32_t top;     /* see abt_elimination */
     int32_t front;   /* the first that it touches */
     int32_t row;
 } row_key;
@@ -15,6 +16,8 @@ static int compare_keys(const void *first, const void *second)
     const row_key *a = first, *b = second;
     if (a->pieces != b->pieces)
         return a->pieces < b->pieces ? -1 : 1;
+    if (a->top != b->top)
+        return a->top - b->top;
     return a->front != b->front ? a->front - b->front : a->row - b->row;
 }
 
@@ -25,16 +28,17 @@ static uint64_t scramble(int32_t piece)
 }
 
 /* Rows share a node of the border if they touch the same pieces, and lie near each other. Fills
- * `keys` in the order of the border, and border->unknown for the rows. */
-static abut_status pack_rows(const abt_whole *w, const abt_node_tree *tree, const int32_t *piece,
+ * `keys` in the order of the border, and border->row_unknown. */
+static abut_status pack_rows(const abt_whole *w, const abt_elimination *el, const int32_t *piece,
                              row_key *keys, abt_border *border)
 {
     SCRATCH(scratch, w->assembly->context);
     const abt_sparse *terms = &w->terms;
+    const abt_node_tree *tree = &el->tree;
     int32_t *visitor, next = w->nodes * w->b;
     NEW_ZERO(&scratch, visitor, w->nodes);
     for (int32_t r = 0; r < terms->rows; r++) {
-        keys[r] = (row_key){.front = tree->count, .row = r};
+        keys[r] = (row_key){.top = el->top[r], .front = tree->count, .row = r};
         for (int64_t e = terms->start[r]; e < terms->start[r + 1]; e++) {
             int32_t node = terms->index[e];
             keys[r].front = MIN(keys[r].front, tree->front[node]);
@@ -46,9 +50,9 @@ static abut_status pack_rows(const abt_whole *w, const abt_node_tree *tree, cons
     }
     qsort(keys, (size_t)terms->rows, sizeof *keys, compare_keys);
     for (int32_t k = 0; k < terms->rows; k++) {
-        if (k > 0 && keys[k].pieces != keys[k - 1].pieces)
+        if (k > 0 && (keys[k].pieces != keys[k - 1].pieces || keys[k].top != keys[k - 1].top))
             next += (w->b - next % w->b) % w->b;
-        border->unknown[keys[k].row] = next++;
+        border->row_unknown[keys[k].row] = next++;
     }
     border->a.nodes = (next + w->b - 1) / w->b;
     return ABUT_OK;
@@ -67,7 +71,7 @@ static abut_status extend_pattern(abt_pool *pool, const abt_whole *w, const row_
     COPY(a->index, w->k.index, at);
     for (int32_t node = w->nodes, k = 0; node < a->nodes; a->start[++node] = at) {
         int64_t end = at;
-        for (; k < terms->rows && border->unknown[keys[k].row] / w->b == node; k++)
+        for (; k < terms->rows && border->row_unknown[keys[k].row] / w->b == node; k++)
             for (int64_t e = terms->start[keys[k].row]; e < terms->start[keys[k].row + 1]; e++)
                 a->index[end++] = terms->index[e];
         abt_sort_indices(end - at, a->index + at);
@@ -84,9 +88,16 @@ static bool is_coarse(uint8_t role)
     return role == ABT_NODE_BOUNDARY || role == ABT_NODE_LAST;
 }
 
-static abut_status number_slots(abt_pool *pool, const abt_whole *w, abt_border *border)
+static abut_status number_slots(abt_pool *pool, const abt_whole *w, const int32_t *top,
+                                abt_border *border)
 {
-    int32_t n = border->a.nodes * w->b;
+    int32_t n = border->a.nodes * w->b, most = w->terms.rows;
+    for (int32_t i = 0; i < w->nodes; i++)
+        most += is_coarse(border->role[i]) ? w->b : 0;
+    NEW(pool, border->unknown, most);
+    for (int32_t r = 0; r < w->terms.rows; r++)
+        if (top[r] < 0)
+            border->unknown[border->rows++] = border->row_unknown[r];
     border->size = border->rows;
     for (int32_t i = 0; i < w->nodes * w->b; i++)
         if (is_coarse(border->role[i / w->b]) && !w->held[i])
@@ -172,31 +183,46 @@ static abut_status count_costs(abut_context *context, abt_border *border)
     return ABUT_OK;
 }
 
-abut_status abt_border_create(abt_pool *pool, const abt_whole *w, const abt_node_tree *tree,
-                              const uint8_t *role, abt_border *border)
+/* An absorbed tie is a negative pivot in its top. `piece` has room for the border's nodes. */
+static abut_status analyse(abt_pool *pool, const abt_whole *w, const abt_elimination *el,
+                           int32_t *piece, int32_t pieces, abt_border *border)
 {
     SCRATCH(scratch, pool->context);
     abt_dissection forest;
-    int32_t *piece;
+    int32_t *front, nodes = border->a.nodes;
+    NEW(&scratch, front, nodes);
+    NEW(pool, border->role, nodes);
+    COPY(front, el->tree.front, w->nodes);
+    COPY(border->role, el->role, w->nodes);
+    for (int32_t r = 0; r < w->terms.rows; r++) {
+        int32_t node = border->row_unknown[r] / w->b;
+        front[node] = el->top[r];
+        piece[node] = el->top[r] < 0 ? -1 : piece[w->terms.index[w->terms.start[r]]];
+        border->role[node] = el->top[r] < 0 ? ABT_NODE_BOUNDARY : ABT_NODE_NEGATIVE;
+    }
+    TRY(abt_grow_forest(&scratch, &el->tree, nodes, front, piece, pieces, &forest));
+    return abt_analyse_along(pool, &border->a, border->role, &forest, &border->analysis);
+}
+
+abut_status abt_border_create(abt_pool *pool, const abt_whole *w, const abt_elimination *el,
+                              abt_border *border)
+{
+    SCRATCH(scratch, pool->context);
+    int32_t *piece, pieces, rows = w->terms.rows;
     row_key *keys;
-    int64_t coarse = 0;
-    *border = (abt_border){.a = {.size = w->b}, .rows = w->terms.rows};
-    for (int32_t i = 0; i < w->nodes; i++)
-        coarse += is_coarse(role[i]);
-    if (((int64_t)w->nodes + border->rows) * w->b > INT32_MAX / 8)
+    *border = (abt_border){.a = {.size = w->b}};
+    if (((int64_t)w->nodes + rows) * w->b > INT32_MAX / 8)
         return FAIL(pool->context, ABUT_ERROR_UNSUPPORTED,
-                    "%d nodes and %d rows are too many for method=direct", w->nodes, border->rows);
-    NEW(&scratch, piece, w->nodes);
-    NEW(&scratch, keys, border->rows);
-    NEW(pool, border->unknown, border->rows + coarse * w->b);
-    TRY(abt_grow_forest(&scratch, w, tree, role, piece, &forest));
-    TRY(pack_rows(w, tree, piece, keys, border));
+                    "%d nodes and %d rows are too many for method=direct", w->nodes, rows);
+    NEW(&scratch, piece, w->nodes + rows);
+    NEW(&scratch, keys, rows);
+    NEW(pool, border->row_unknown, rows);
+    TRY(abt_find_pieces(w, el, piece, &pieces));
+    TRY(pack_rows(w, el, piece, keys, border));
     TRY(extend_pattern(pool, w, keys, border));
-    NEW(pool, border->role, border->a.nodes);
-    for (int32_t i = 0; i < border->a.nodes; i++)
-        border->role[i] = i < w->nodes ? role[i] : ABT_NODE_BOUNDARY;
-    TRY(number_slots(pool, w, border));
-    TRY(abt_analyse_along(pool, &border->a, border->role, &forest, &border->analysis));
+    TRY(analyse(pool, w, el, piece, pieces, border));
+    TRY(number_slots(pool, w, el->top, border));
     TRY(list_cliques(pool, border));
+    TRY(abt_whole_join_bodies(pool, w, el->top, &border->bodies));
     return count_costs(pool->context, border);
 }

@@ -52,15 +52,35 @@ static abut_status condense(abt_direct *d)
     d->a = border->a;
     NEW(pool, d->a.value, d->a.start[d->a.nodes] * s->b * s->b);
     NEW(pool, d->scale, s->n);
-    NEW_ZERO(pool, d->held, d->a.nodes * s->b);
+    NEW(pool, d->held, d->a.nodes * s->b);
     COPY(d->held, d->layout.whole.held, s->n);
+    memset(d->held + s->n, 1, (size_t)(d->a.nodes * s->b - s->n)); /* where no row fills it */
+    for (int32_t r = 0; r < d->base.rows.given; r++)
+        d->held[border->row_unknown[r]] = 0;
     for (int32_t i = 0; i < s->n; i++)
         d->scale[i] = s->diagonal[i] > 0 ? 1 / sqrt(s->diagonal[i]) : 0;
     abt_whole_fill(&d->layout.whole, border, &d->base.rows.c, d->scale, &d->a);
     TRY(abt_border_reduce(pool, border, d->a.value, &d->reduced));
     TRY(abt_saddle_reserve(pool, d->reduced));
     TRY(abt_cholesky_create(pool, border->analysis, &d->interior));
+    abt_cholesky_keep_scale(d->interior);
     return abt_cholesky_condense(d->interior, &d->a, d->held, ABT_DIRECT_PIVOT, take_update, d);
+}
+
+/* Leaves the back end with the rows of the QP. */
+static abut_status set_ties_apart(abt_direct *d)
+{
+    abt_backend *b = &d->base;
+    SCRATCH(scratch, b->context);
+    abt_scaled_rows all = b->rows;
+    uint8_t *absorbed;
+    NEW(&scratch, absorbed, all.given);
+    NEW(&b->pool, d->tie_unknown, all.given);
+    for (int32_t r = 0, k = 0; r < all.given; r++)
+        if ((absorbed[r] = d->layout.elimination.top[r] >= 0))
+            d->tie_unknown[k++] = d->layout.border.row_unknown[r];
+    TRY(abt_scaled_rows_select(&b->pool, &all, absorbed, true, &d->ties));
+    return abt_scaled_rows_select(&b->pool, &all, absorbed, false, &b->rows);
 }
 
 static abut_status factor(abt_backend *backend)
@@ -70,16 +90,17 @@ static abut_status factor(abt_backend *backend)
     d->factor_pool.context = backend->context;
     abt_pool_clear(&d->factor_pool);
     TRY(abt_direct_count(backend, &cost));
-    for (int32_t count, delayed = 0;; delayed += count) {
+    for (int32_t count, delayed = 0;;) {
         const int32_t *skipped;
         TRY(condense(d));
         count = abt_cholesky_skipped(d->interior, &skipped);
         if (count == 0)
-            return ABUT_OK;
-        if (delayed + count > ABT_MOST_MODES * d->layout.whole.bodies.count)
+            return set_ties_apart(d);
+        for (int32_t k = 0; k < count; k++)
+            delayed += skipped[k] < backend->assembly->n;
+        if (delayed > (int64_t)ABT_MOST_MODES * d->layout.whole.bodies.count)
             return FAIL(backend->context, ABUT_ERROR_DATA,
-                        "the matrix is not positive semidefinite, or has %d mechanisms",
-                        delayed + count);
+                        "the matrix is not positive semidefinite, or has %d mechanisms", delayed);
         TRY(abt_layout_delay(&d->layout, count, skipped));
     }
 }
@@ -142,6 +163,7 @@ static void report(abt_backend *b, bool rebuilt, abut_report *report)
     abt_report_integer(report, "direct_analyzed", d->analysed);
     abt_report_integer(report, "direct_condensed", rebuilt);
     abt_report_integer(report, "direct_pieces", border->piece_count);
+    abt_report_integer(report, "direct_ties", d->ties.given);
     abt_report_integer(report, "direct_flops", (int64_t)border->once);
     abt_report_integer(report, "direct_step_flops", (int64_t)border->step);
     abt_report_integer(report, "direct_bytes", (int64_t)border->bytes);
@@ -159,6 +181,7 @@ const abt_backend_kind abt_direct_backend = {.size = sizeof(abt_direct),
                                              .couple = couple,
                                              .pose = abt_direct_pose,
                                              .displace = abt_direct_displace,
+                                             .complete_ray = abt_direct_complete_ray,
                                              .weigh_motions = abt_direct_weigh_motions,
                                              .report = report,
                                              .clear = clear};

@@ -1,5 +1,5 @@
-/* The back end that factorises the whole system. With the interior eliminated, the rows x and the
- * coarse unknowns c are left with the reduced matrix
+/* The back end that factorises the whole system. With the interior and its ties eliminated, the
+ * rows x and the coarse unknowns c are left with the reduced matrix
  *
  *     S = [  F0   -B  ]     F0 = C_I K_II^-1 C_I',   B = C_c - C_I K_II^-1 K_Ic,
  *         [ -B'   -Kc ],    Kc = K_cc - K_cI K_II^-1 K_Ic,
@@ -30,9 +30,11 @@ typedef struct {
     bool analysed; /* since the last report */
 
     abt_pool factor_pool;
-    abt_blocks a;  /* the bordered matrix */
-    double *scale; /* 1 / sqrt(diag K), or 0 */
-    uint8_t *held; /* by unknown of `a` */
+    abt_blocks a;         /* the bordered matrix */
+    double *scale;        /* 1 / sqrt(diag K), or 0 */
+    uint8_t *held;        /* by unknown of `a` */
+    abt_scaled_rows ties; /* those that are absorbed, */
+    int32_t *tie_unknown; /* and their unknowns in `a` */
     abt_cholesky *interior;
     abt_saddle *reduced;
 
@@ -59,7 +61,9 @@ abut_status abt_direct_count(abt_backend *backend, abt_direct_cost *cost);
 
 abut_status abt_direct_product(void *direct, const double *x, double *y);
 abut_status abt_direct_pose(abt_backend *backend);
-abut_status abt_direct_displace(abt_backend *backend, const double *x, const double *mu, double *u);
+abut_status abt_direct_displace(abt_backend *backend, const double *x, const double *mu, double *u,
+                                double *lambda);
+abut_status abt_direct_complete_ray(abt_backend *backend, const double *ray, double *weight);
 /* direct->w = what balances `load` (NULL for none) in the interior, with x on the rows and c on the
  * coarse unknowns as they stand in `reduced`. */
 void abt_direct_extend(abt_direct *direct, const double *load, const double *reduced);
@@ -70,16 +74,5 @@ void abt_direct_extend(abt_direct *direct, const double *load, const double *red
 abut_status abt_direct_find_motions(abt_direct *direct);
 abut_status abt_direct_weigh_motions(abt_backend *backend, abt_pool *pool, int32_t body,
                                      const double *u, abt_motion_share *result);
-
-/* The size of a body's vectors, and the unknown of their entry i. */
-static inline int32_t abt_body_size(const abt_whole *w, int32_t body)
-{
-    return (w->bodies.start[body + 1] - w->bodies.start[body]) * w->b;
-}
-
-static inline int32_t abt_body_unknown(const abt_whole *w, int32_t body, int32_t i)
-{
-    return w->bodies.cells[w->bodies.start[body] + i / w->b] * w->b + i % w->b;
-}
 
 #endif

@@ -22,20 +22,17 @@ static abut_status try_layout(abt_layout *l, const abt_skeleton *skeleton, bool 
 {
     SCRATCH(pool, l->pool.context);
     SCRATCH(border_pool, l->pool.context);
-    abt_node_tree tree;
+    abt_elimination elimination;
     abt_border border;
-    uint8_t *role;
-    NEW(&pool, role, l->whole.nodes);
-    TRY(abt_skeleton_dissect(&pool, skeleton, cut, &tree));
-    TRY(abt_choose_coarse_nodes(&l->whole, &tree, cut, role));
-    TRY(abt_border_create(&border_pool, &l->whole, &tree, role, &border));
-    if (l->role && cost_of(&l->border) <= cost_of(&border))
+    TRY(abt_skeleton_dissect(&pool, skeleton, cut, &elimination.tree));
+    TRY(abt_choose_coarse_nodes(&pool, &l->whole, cut, &elimination));
+    TRY(abt_border_create(&border_pool, &l->whole, &elimination, &border));
+    if (l->elimination.role && cost_of(&l->border) <= cost_of(&border))
         return ABUT_OK;
     abt_pool_clear(&l->border_pool);
     abt_pool_adopt(&l->border_pool, &border_pool);
     abt_pool_adopt(&l->pool, &pool);
-    l->tree = tree;
-    l->role = role;
+    l->elimination = elimination;
     l->border = border;
     return ABUT_OK;
 }
@@ -74,12 +71,22 @@ abut_status abt_layout_update(abt_layout *l, const abt_assembly *a, bool *analys
 
 abut_status abt_layout_delay(abt_layout *l, int32_t count, const int32_t *unknowns)
 {
+    SCRATCH(scratch, l->pool.context);
     int64_t patterns = l->patterns;
-    for (int32_t k = 0; k < count; k++)
-        l->role[unknowns[k] / l->whole.b] = ABT_NODE_LAST;
+    uint8_t *delayed;
+    NEW_ZERO(&scratch, delayed, l->border.a.nodes * l->whole.b);
+    for (int32_t k = 0; k < count; k++) {
+        delayed[unknowns[k]] = 1;
+        if (unknowns[k] / l->whole.b < l->whole.nodes)
+            l->elimination.role[unknowns[k] / l->whole.b] = ABT_NODE_LAST;
+    }
+    for (int32_t r = 0; r < l->whole.terms.rows; r++)
+        if (delayed[l->border.row_unknown[r]])
+            l->elimination.top[r] = -1;
+    abt_keep_coarse_ties(&l->whole, &l->elimination);
     l->patterns = 0;
     abt_pool_clear(&l->border_pool);
-    TRY(abt_border_create(&l->border_pool, &l->whole, &l->tree, l->role, &l->border));
+    TRY(abt_border_create(&l->border_pool, &l->whole, &l->elimination, &l->border));
     l->patterns = patterns;
     return ABUT_OK;
 }

@@ -1,2 +1,2 @@
-lib_sources += files('border.c', 'direct.c', 'layout.c', 'motions.c', 'operator.c', 'ordering.c',
-                     'pieces.c', 'whole.c')
+lib_sources += files('border.c', 'direct.c', 'forest.c', 'layout.c', 'motions.c', 'operator.c', 'ordering.c',
+                     'coarse_nodes.c', 'whole.c')

@@ -52,7 +52,7 @@ void abt_direct_extend(abt_direct *d, const double *load, const double *reduced)
         d->w[border->unknown[k]] = reduced[k];
 }
 
-/* f - K u, for the supports' values in u. */
+/* f - K u, for the supports' values in u; and the gaps of the ties. */
 static void find_load(abt_direct *d)
 {
     const abt_backend *b = &d->base;
@@ -68,18 +68,21 @@ static void find_load(abt_direct *d)
         find_residual(d, d->load);
     for (int32_t i = 0; i < n; i++)
         d->load[i] = d->held[i] ? 0 : moved ? d->w[i] : d->load[i];
+    abt_scaled_rows_gaps(&d->ties, &b->rhs, d->v);
+    for (int32_t k = 0; k < d->ties.given; k++)
+        d->load[d->tie_unknown[k]] = d->v[k];
 }
 
 /* e = R'f */
 static void balance_bodies(abt_direct *d)
 {
-    const abt_whole *whole = &d->layout.whole;
+    const abt_bodies *bodies = &d->layout.border.bodies;
     double noise = 0;
-    for (int32_t body = 0; body < whole->bodies.count; body++) {
+    for (int32_t body = 0; body < bodies->count; body++) {
         const abt_body_motions *m = &d->motions[body];
-        int32_t size = m->count > 0 ? abt_body_size(whole, body) : 0;
+        int32_t size = m->count > 0 ? abt_body_size(bodies, body) : 0;
         for (int32_t i = 0; i < size; i++)
-            d->w[i] = d->load[abt_body_unknown(whole, body, i)];
+            d->w[i] = d->load[abt_body_unknown(bodies, body, i)];
         for (int64_t j = 0; j < m->count; j++)
             d->base.e[m->first + j] = abt_dot_local(size, m->vectors + j * size, d->w);
         noise += abt_dot_local(size, m->vectors, m->vectors) * abt_dot_local(size, d->w, d->w);
@@ -93,7 +96,7 @@ abut_status abt_direct_pose(abt_backend *b)
     const abt_border *border = &d->layout.border;
     find_load(d);
     balance_bodies(d);
-    b->unloaded = abt_dot_local(b->assembly->n, d->load, d->load) == 0;
+    b->unloaded = abt_dot_local(d->a.nodes * d->a.size, d->load, d->load) == 0;
     COPY(d->v, d->load, d->a.nodes * d->a.size);
     abt_cholesky_solve(d->interior, d->v); /* y = K_II^-1 f_I */
     find_residual(d, d->load);
@@ -108,27 +111,48 @@ abut_status abt_direct_pose(abt_backend *b)
     return ABUT_OK;
 }
 
-abut_status abt_direct_displace(abt_backend *b, const double *x, const double *mu, double *u)
+/* d->w = the displacements and the ties' forces under x, with or without the load. */
+static abut_status respond(abt_direct *d, bool loaded, const double *x)
+{
+    int32_t rows = d->base.size;
+    multiply_rows(d, x);
+    if (loaded)
+        abt_axpy_local(d->base.coarse, 1, d->g, d->s + rows);
+    TRY(abt_coarse_solve(&d->coarse, d->s + rows)); /* c = Kc^+ (g - B'x) */
+    COPY(d->s, x, rows);
+    abt_direct_extend(d, loaded ? d->load : NULL, d->s);
+    return ABUT_OK;
+}
+
+abut_status abt_direct_complete_ray(abt_backend *b, const double *ray, double *weight)
 {
     abt_direct *d = (abt_direct *)b;
-    const abt_whole *whole = &d->layout.whole;
+    TRY(respond(d, false, ray));
+    for (int32_t k = 0; k < d->ties.given; k++)
+        weight[d->ties.source[k]] = d->w[d->tie_unknown[k]];
+    return ABUT_OK;
+}
+
+abut_status abt_direct_displace(abt_backend *b, const double *x, const double *mu, double *u,
+                                double *lambda)
+{
+    abt_direct *d = (abt_direct *)b;
+    const abt_bodies *bodies = &d->layout.border.bodies;
     if (x) {
-        multiply_rows(d, x);
-        abt_axpy_local(b->coarse, 1, d->g, d->s + b->size);
-        TRY(abt_coarse_solve(&d->coarse, d->s + b->size)); /* c = Kc^+ (g - B'x) */
-        COPY(d->s, x, b->size);
-        abt_direct_extend(d, d->load, d->s);
+        TRY(respond(d, true, x));
+        for (int32_t k = 0; k < d->ties.given; k++)
+            lambda[d->ties.source[k]] += d->w[d->tie_unknown[k]] / d->ties.length[k];
     } else {
         ZERO(d->w, b->assembly->n);
     }
-    for (int32_t body = 0; body < whole->bodies.count; body++) {
+    for (int32_t body = 0; body < bodies->count; body++) {
         const abt_body_motions *m = &d->motions[body];
-        int32_t size = m->count > 0 ? abt_body_size(whole, body) : 0;
+        int32_t size = m->count > 0 ? abt_body_size(bodies, body) : 0;
         ZERO(d->v, size);
         for (int64_t j = 0; j < m->count; j++)
             abt_axpy_local(size, mu[m->first + j], m->vectors + j * size, d->v);
         for (int32_t i = 0; i < size; i++)
-            d->w[abt_body_unknown(whole, body, i)] -= d->v[i];
+            d->w[abt_body_unknown(bodies, body, i)] -= d->v[i];
     }
     for (int32_t i = 0; i < b->assembly->n; i++)
         u[i] = !d->held[i] ? d->w[i] * d->scale[i] : x ? b->rhs.support[i] : 0;

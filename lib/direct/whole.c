@@ -49,27 +49,59 @@ static abut_status list_terms(abt_pool *pool, const abt_sparse *c, int b, abt_sp
     return ABUT_OK;
 }
 
-static abut_status find_bodies(abt_pool *pool, abt_whole *w)
+/* From s->of and s->count. */
+static abut_status list_bodies(abt_pool *pool, int32_t nodes, abt_bodies *s)
 {
     SCRATCH(scratch, pool->context);
-    int32_t *set, count = 0;
+    abt_partition lists;
+    int32_t *label;
+    NEW(&scratch, label, nodes);
+    for (int32_t i = 0; i < nodes; i++) /* the held nodes come last */
+        label[i] = s->of[i] < 0 ? s->count : s->of[i];
+    TRY(abt_partition_from_labels(pool, nodes, label, s->count + 1, &lists));
+    s->start = lists.start;
+    s->nodes = lists.cells;
+    return ABUT_OK;
+}
+
+static abut_status find_bodies(abt_pool *pool, const abt_whole *w, abt_bodies *s)
+{
+    SCRATCH(scratch, pool->context);
+    int32_t *set;
+    *s = (abt_bodies){.b = w->b};
     NEW(&scratch, set, w->nodes);
-    NEW(pool, w->body, w->nodes);
+    NEW(pool, s->of, w->nodes);
     for (int32_t i = 0; i < w->nodes; i++) {
         set[i] = i;
-        w->body[i] = memchr(w->held + i * w->b, 0, (size_t)w->b) ? 0 : -1;
-        for (int64_t e = w->k.start[i]; w->body[i] == 0 && e < w->k.start[i + 1]; e++)
-            if (w->body[w->k.index[e]] == 0)
+        s->of[i] = memchr(w->held + i * w->b, 0, (size_t)w->b) ? 0 : -1;
+        for (int64_t e = w->k.start[i]; s->of[i] == 0 && e < w->k.start[i + 1]; e++)
+            if (s->of[w->k.index[e]] == 0)
                 abt_join(set, i, w->k.index[e]);
     }
     for (int32_t i = 0; i < w->nodes; i++)
-        if (w->body[i] == 0)
-            w->body[i] = abt_root(set, i) == i ? count++ : w->body[abt_root(set, i)];
-    for (int32_t i = 0; i < w->nodes; i++) /* the held nodes come last, and are left off */
-        set[i] = w->body[i] < 0 ? count : w->body[i];
-    TRY(abt_partition_from_labels(pool, w->nodes, set, count + 1, &w->bodies));
-    w->bodies.count = count;
-    return ABUT_OK;
+        if (s->of[i] == 0)
+            s->of[i] = abt_root(set, i) == i ? s->count++ : s->of[abt_root(set, i)];
+    return list_bodies(pool, w->nodes, s);
+}
+
+abut_status abt_whole_join_bodies(abt_pool *pool, const abt_whole *w, const int32_t *top,
+                                  abt_bodies *s)
+{
+    SCRATCH(scratch, pool->context);
+    const abt_sparse *terms = &w->terms;
+    const int32_t *of = w->bodies.of;
+    int32_t *set;
+    NEW(&scratch, set, w->bodies.count);
+    for (int32_t k = 0; k < w->bodies.count; k++)
+        set[k] = k;
+    for (int32_t r = 0; r < terms->rows; r++)
+        for (int64_t e = terms->start[r] + 1; top[r] >= 0 && e < terms->start[r + 1]; e++)
+            abt_join(set, of[terms->index[e - 1]], of[terms->index[e]]);
+    *s = (abt_bodies){.b = w->b, .count = abt_number_sets(w->bodies.count, set)};
+    NEW(pool, s->of, w->nodes);
+    for (int32_t i = 0; i < w->nodes; i++)
+        s->of[i] = of[i] < 0 ? -1 : set[of[i]];
+    return list_bodies(pool, w->nodes, s);
 }
 
 static abut_status find_positions(abt_pool *pool, abt_whole *w)
@@ -77,7 +109,7 @@ static abut_status find_positions(abt_pool *pool, abt_whole *w)
     const abt_assembly *a = w->assembly;
     NEW_ZERO(pool, w->position, 3 * (int64_t)w->nodes);
     if (a->dimension == 0)
-        return abt_graph_positions(a->context, &w->k, w->bodies.count, w->body, w->position);
+        return abt_graph_positions(a->context, &w->k, w->bodies.count, w->bodies.of, w->position);
     for (const abt_part *part = a->parts; part < a->parts + a->part_count; part++)
         for (int64_t i = 0; i < part->piece.k.nodes; i++)
             COPY(w->position + 3 * (int64_t)part->node[i], part->piece.coordinates + 3 * i, 3);
@@ -91,9 +123,12 @@ abut_status abt_whole_create(abt_pool *pool, const abt_scaled_rows *rows, abt_wh
     NEW(pool, w->held, a->n);
     for (int32_t i = 0; i < a->n; i++)
         w->held[i] = !abt_scaled_rows_moves(rows, i);
+    NEW(pool, w->tie, rows->given);
+    for (int32_t r = 0; r < rows->given; r++)
+        w->tie[r] = !a->inequality[rows->source[r]];
     TRY(sum_patterns(pool, a, &w->k));
     TRY(list_terms(pool, &rows->c, a->b, &w->terms));
-    TRY(find_bodies(pool, w));
+    TRY(find_bodies(pool, w, &w->bodies));
     return find_positions(pool, w);
 }
 
@@ -141,10 +176,11 @@ void abt_whole_fill(const abt_whole *w, const abt_border *border, const abt_spar
             &(fill_job){w->assembly, a, scale});
     ZERO(a->value + first * b * b, (a->start[a->nodes] - first) * b * b);
     for (int32_t r = 0; r < rows->rows; r++)
-        for (int64_t e = rows->start[r], to = a->start[border->unknown[r] / b];
+        for (int64_t e = rows->start[r], to = a->start[border->row_unknown[r] / b];
              e < rows->start[r + 1]; e++) {
             while (a->index[to] != rows->index[e] / b)
                 to++;
-            a->value[(to * b + border->unknown[r] % b) * b + rows->index[e] % b] = rows->value[e];
+            a->value[(to * b + border->row_unknown[r] % b) * b + rows->index[e] % b] =
+                rows->value[e];
         }
 }

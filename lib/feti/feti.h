@@ -76,7 +76,8 @@ void abt_feti_part_load(const abt_feti *feti, const abt_subdomain *subdomain, do
 
 /* recovery.c: see abt_backend_kind */
 
-abut_status abt_feti_displace(abt_backend *backend, const double *x, const double *mu, double *u);
+abut_status abt_feti_displace(abt_backend *backend, const double *x, const double *mu, double *u,
+                              double *lambda);
 abut_status abt_feti_glue(abt_backend *backend, const double *u, double *x);
 abut_status abt_feti_weigh_motions(abt_backend *backend, abt_pool *pool, int32_t share,
                                    const double *u, abt_motion_share *result);

@@ -52,8 +52,10 @@ static abut_status respond(abt_feti *feti, const double *x, double *w)
     return feti->kind->solve(feti, w);
 }
 
-abut_status abt_feti_displace(abt_backend *b, const double *x, const double *mu, double *u)
+abut_status abt_feti_displace(abt_backend *b, const double *x, const double *mu, double *u,
+                              double *lambda)
 {
+    (void)lambda;
     abt_feti *feti = (abt_feti *)b;
     const abt_assembly *a = b->assembly;
     const abt_tearing *t = &feti->tearing;

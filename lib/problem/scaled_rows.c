@@ -67,6 +67,30 @@ abut_status abt_scaled_rows_create(abt_pool *pool, const abt_assembly *a, bool e
     return ABUT_OK;
 }
 
+abut_status abt_scaled_rows_select(abt_pool *pool, const abt_scaled_rows *all, const uint8_t *mark,
+                                   bool wanted, abt_scaled_rows *s)
+{
+    const abt_sparse *c = &all->c;
+    int64_t entries = 0;
+    for (int32_t r = 0; r < c->rows; r++)
+        entries += mark[r] == wanted ? c->start[r + 1] - c->start[r] : 0;
+    *s = (abt_scaled_rows){.assembly = all->assembly, .supports_eliminated = true};
+    TRY(abt_sparse_create(pool, c->rows, c->columns, entries, &s->c));
+    NEW(pool, s->source, c->rows);
+    NEW(pool, s->length, c->rows);
+    for (int32_t r = 0; r < c->rows; r++)
+        if (mark[r] == wanted) {
+            int64_t at = s->c.start[s->given], count = c->start[r + 1] - c->start[r];
+            COPY(s->c.index + at, c->index + c->start[r], count);
+            COPY(s->c.value + at, c->value + c->start[r], count);
+            s->source[s->given] = all->source[r];
+            s->length[s->given++] = all->length[r];
+            s->c.start[s->given] = at + count;
+        }
+    s->c.rows = s->given;
+    return ABUT_OK;
+}
+
 int32_t abt_scaled_rows_gaps(const abt_scaled_rows *s, const abt_rhs *rhs, double *gaps)
 {
     const abt_assembly *a = s->assembly;
@@ -81,7 +105,8 @@ int32_t abt_scaled_rows_gaps(const abt_scaled_rows *s, const abt_rhs *rhs, doubl
         if (r < s->given && s->source[r] == row) {
             gaps[r] = gap / s->length[r];
             r++;
-        } else if (violated < 0 && (a->inequality[row] ? -gap : fabs(gap)) > slack * size) {
+        } else if (violated < 0 && (a->inequality[row] ? -gap : fabs(gap)) > slack * size &&
+                   !is_live(s, row)) {
             violated = row;
         }
     }

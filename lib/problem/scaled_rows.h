@@ -21,7 +21,12 @@ bool abt_scaled_rows_moves(const abt_scaled_rows *rows, int32_t unknown);
 abut_status abt_scaled_rows_create(abt_pool *pool, const abt_assembly *assembly,
                                    bool eliminate_supports, abt_scaled_rows *rows);
 
-/* Writes the rows' right-hand sides. Returns a row that was left out and does not hold, or -1. */
+/* Those whose mark is `wanted`, of rows with the supports eliminated. */
+abut_status abt_scaled_rows_select(abt_pool *pool, const abt_scaled_rows *all, const uint8_t *mark,
+                                   bool wanted, abt_scaled_rows *some);
+
+/* Writes the rows' right-hand sides. Returns a row that has nothing left and does not hold, or -1.
+ */
 int32_t abt_scaled_rows_gaps(const abt_scaled_rows *rows, const abt_rhs *rhs, double *gaps);
 
 #endif

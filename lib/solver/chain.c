@@ -157,7 +157,8 @@ static abut_status pose(abt_chain *c)
 static const char *const own_lines[] = {
     "subdomain_kernels", "subdomains_analyzed", "subdomains_factorized", "subdomains_implicit",
     "subdomain_flops",   "boundary_bytes",      "direct_analyzed",       "direct_condensed",
-    "direct_pieces",     "direct_flops",        "direct_step_flops",     "direct_bytes"};
+    "direct_pieces",     "direct_ties",         "direct_flops",          "direct_step_flops",
+    "direct_bytes"};
 
 static void report_sizes(abt_chain *c, bool rebuilt)
 {

@@ -135,7 +135,7 @@ abut_status abt_chain_name_motion(abt_chain *c, const double *mu, char *text, si
     double *u, *local, most;
     NEW(&scratch, u, a->n);
     NEW(&scratch, local, a->n);
-    TRY(c->backend->kind->displace(c->backend, NULL, mu, u));
+    TRY(c->backend->kind->displace(c->backend, NULL, mu, u, NULL));
     int32_t part = find_most_moved(a, u, local, &most);
     text[0] = '\0';
     if (abt_max_of(c->comm, most) == most && part >= 0) {

@@ -18,7 +18,8 @@ abut_status abt_chain_map_back(abt_chain *c, const double *x, const double *mu)
     if (!abt_any(c->comm, !known))
         return abt_comm_status(c->comm);
     c->recovered = false;
-    TRY(b->kind->displace(b, x, mu, c->solution.u));
+    abt_assign(c->context, a->c.rows, c->base.multiplier, c->solution.multiplier);
+    TRY(b->kind->displace(b, x, mu, c->solution.u, c->solution.multiplier));
     if (c->base.u)
         abt_axpy(&(abt_space){c->context, c->comm, a->n}, 1, c->base.u, c->solution.u);
     abt_backend_forces(b, x, c->base.x, c->solution.multiplier);
@@ -53,21 +54,27 @@ static abut_status explain_infeasible(abt_chain *c, const double *ray)
     enum {
         MOST_NAMED = 8
     };
-    const abt_scaled_rows *supplied = &c->backend->rows;
-    const double *weight = ray + c->backend->glued;
-    double largest = 0;
-    for (int32_t r = 0; r < supplied->given; r++)
+    SCRATCH(scratch, c->context);
+    abt_backend *b = c->backend;
+    int32_t count = c->assembly.c.rows;
+    double *weight, largest = 0;
+    NEW_ZERO(&scratch, weight, count);
+    for (int32_t r = 0; r < b->rows.given; r++)
+        weight[b->rows.source[r]] = ray[b->glued + r];
+    if (b->kind->complete_ray)
+        TRY(b->kind->complete_ray(b, ray, weight));
+    for (int32_t r = 0; r < count; r++)
         largest = MAX(largest, fabs(weight[r]));
     largest = abt_max_of(c->comm, largest);
     char rows[256] = "";
-    for (int32_t r = 0, named = 0; r < supplied->given && named <= MOST_NAMED; r++)
+    for (int32_t r = 0, named = 0; r < count && named <= MOST_NAMED; r++)
         if (fabs(weight[r]) > 0.01 * largest) {
             size_t used = strlen(rows);
             abt_format(c->context, rows + used, sizeof rows - used,
                        named == MOST_NAMED ? ", ..."
                        : named             ? ", %d"
                                            : "%d",
-                       supplied->source[r]);
+                       r);
             named++;
         }
     if (c->comm && rows[0])

@@ -3,7 +3,10 @@
  *
  * The matrix is scaled to a unit diagonal. A pivot below the threshold is skipped: that unknown is
  * held at zero, and the factor is that of the others. See semidefinite.h for telling a true kernel
- * from what is merely small. */
+ * from what is merely small.
+ *
+ * Outside a task of parallel.h, large factorisations and solves use the context's threads. Their
+ * number changes no bit of a result. */
 #ifndef ABT_LINALG_CHOLESKY_H
 #define ABT_LINALG_CHOLESKY_H
 

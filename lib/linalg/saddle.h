@@ -19,7 +19,8 @@ typedef struct abt_saddle abt_saddle;
  *
  * An unknown's role is ABT_NODE_INTERIOR for a positive pivot, and ABT_NODE_NEGATIVE or
  * ABT_NODE_LAST for a negative one. Negative unknowns that share a clique or an entry form a body.
- * Its last unknowns, on which it may be singular, follow all others that lie in it or meet it. */
+ * Its last unknowns, on which it may be singular, follow all others that lie in it or meet it.
+ * Its other unknowns may precede any positive one, so it must be definite on those. */
 abut_status abt_saddle_analyse(abt_pool *pool, const abt_sparse *lower, const uint8_t *role,
                                int32_t count, const abt_clique *cliques, abt_saddle **saddle);
 

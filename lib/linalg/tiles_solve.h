@@ -170,7 +170,29 @@ static void multiply_single(int32_t n, const float *a, const double *x, double *
         y[j] += lane_sum(sums[j]);
 }
 
-/* A tile row is read from memory once: as rows, and then from cache as the mirror's columns. */
+/* The tile row at i serves as rows, and left of the diagonal as columns of the mirror image. */
+INLINE void multiply_both_ways(const double *a, int32_t i, const double *x, double *y, vec *sums)
+{
+    vec row[2][PARTS] = {0}, weight[PARTS];
+    UNROLL for (int s = 0; s < PARTS; s++) weight[s] = GET(x + i + s * LANES);
+    for (int64_t l = 0; l < i; l += 2) {
+        UNROLL for (int c = 0; c < 2; c++)
+        {
+            vec sum = sums[l + c];
+            __builtin_prefetch(a + 8 * (l + c) + 512, 0, 2);
+            UNROLL for (int s = 0; s < PARTS; s++)
+            {
+                vec column = GET(a + 8 * (l + c) + s * LANES);
+                row[c][s] += column * x[l + c];
+                sum += column * weight[s];
+            }
+            sums[l + c] = sum;
+        }
+    }
+    UNROLL for (int s = 0; s < PARTS; s++) AT(y + i + s * LANES) = row[0][s] + row[1][s];
+    row_product(a + 8 * i, 8, x + i, 1, 1, y + i);
+}
+
 static void multiply_rows(int32_t top, int32_t bottom, const double *a, const int32_t *nonzero,
                           const double *x, double *y, double *work)
 {
@@ -182,8 +204,7 @@ static void multiply_rows(int32_t top, int32_t bottom, const double *a, const in
         while (nonzero && nonzero[before] < i)
             before++;
         if (!nonzero || nonzero[before] < i + 8) {
-            row_product(row, i + 8, x, 0, 1, y + i);
-            column_products(row, i, x + i, sums, false);
+            multiply_both_ways(row, i, x, y, sums);
             continue;
         }
         vec sum[PARTS] = {0};

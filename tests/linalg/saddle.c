@@ -358,6 +358,25 @@ static void the_thread_count_changes_no_bit(void **state)
     }
 }
 
+static void the_estimate_of_memory_is_near_what_is_reserved(void **state)
+{
+    static test_allocator allocator;
+    use_allocator(*state, &allocator);
+    SCRATCH(pool, *state);
+    model m = grid_model(&pool, 5, 11, &(uint64_t){7});
+    abt_sparse lower;
+    abt_saddle *s;
+    assert_ok(*state, abt_sparse_create(&pool, m.n, m.n, 0, &lower));
+    assert_ok(*state, abt_saddle_analyse(&pool, &lower, m.role, m.count, m.cliques, &s));
+    for (int threads = 1; threads <= 3; threads++) {
+        int64_t before = allocator.bytes;
+        use_threads(*state, threads);
+        assert_ok(*state, abt_saddle_reserve(&pool, s));
+        double share = (double)(allocator.bytes - before) / abt_saddle_bytes(s);
+        assert_true(0.7 < share && share < 1.02);
+    }
+}
+
 static void factorise_with_a_fault(abut_context *context, void *data)
 {
     SCRATCH(pool, context);
@@ -388,6 +407,7 @@ int main(void)
         context_test(dependent_rows_are_skipped_in_any_units),
         context_test(many_bodies_and_a_full_row_cost_flops_in_proportion),
         context_test(the_thread_count_changes_no_bit),
+        context_test(the_estimate_of_memory_is_near_what_is_reserved),
         context_test(each_allocation_may_fail_and_a_factorisation_makes_none),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

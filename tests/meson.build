@@ -18,7 +18,8 @@ test_env = {
 }
 unit_tests = {} # name: the sources of a cmocka program
 script_tests = {} # name: a Python file of unittest cases, which may run the drivers
-foreach folder : ['core', 'linalg', 'qp', 'mesh', 'problem', 'fem', 'decomposition', 'feti',
+foreach folder : ['core', 'linalg', 'qp', 'mesh', 'problem', 'fem', 'decomposition',
+                  'backend', 'feti', 'direct',
                   'solver', 'io', 'examples', 'assemblies', 'validation', 'project']
   subdir(folder)
 endforeach

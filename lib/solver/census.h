@@ -1,0 +1,27 @@
+/* What a plan counts in an assembly. Nothing here decides anything. */
+#ifndef ABT_SOLVER_CENSUS_H
+#define ABT_SOLVER_CENSUS_H
+
+#include "problem/assembly.h"
+
+typedef struct {
+    /* Sums over the subdomains, of all ranks for the first and of this one for the others. */
+    double boundary;       /* of the unknowns on their boundaries, */
+    double squares, cubes; /* of the powers of that number, */
+    double clique_entries; /* and of the entries of a dense block on the unknowns under rows */
+} abt_census;
+
+/* Collective. */
+abut_status abt_take_census(const abt_assembly *assembly, abt_census *census);
+
+/* From the response of K to a uniform swelling and to a uniform shear. Both are 0 unless the nodes
+ * have coordinates, and as many components. For one rank. */
+typedef struct {
+    double
+        slenderness; /* the most, among the bodies under rows, of their span over their thickness */
+    double bulk_ratio; /* the most, among the subdomains, of the bulk over the shear modulus */
+} abt_probe;
+
+abut_status abt_take_probe(const abt_assembly *assembly, abt_probe *probe);
+
+#endif

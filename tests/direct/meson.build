@@ -1,0 +1,1 @@
+unit_tests += {'direct': files('direct.c') + duals}

@@ -10,6 +10,10 @@
  * own rounding. The QP's iteration takes both out again. */
 static const double compliance = 1e-7, relative_compliance = 1e-12;
 
+/* A row that depends on absorbed ties has no flexibility, but for the rounding of two that cancel.
+ */
+static const double cancelled_flexibility = 1e-11;
+
 /* A factorisation runs this many times faster, in flops, than a product or a solve. */
 static const double flops_per_streamed_flop = 10;
 
@@ -150,6 +154,7 @@ static abut_status couple(abt_backend *b)
     b->qp.apply = abt_direct_product;
     b->qp.precondition = precondition;
     b->qp.shift = shift;
+    b->qp.a_noise = d->ties.given > 0 ? cancelled_flexibility : 0;
     /* A step of PCG reads the cliques and the factor, at two flops for each number, twice. */
     double streamed = 4 * abt_saddle_bytes(d->reduced) / sizeof(double);
     b->qp.factor_cost = 1 + border->step / (flops_per_streamed_flop * MAX(1, streamed));

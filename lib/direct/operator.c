@@ -55,7 +55,7 @@ void abt_direct_extend(abt_direct *d, const double *load, const double *reduced)
 /* f - K u, for the supports' values in u; and the gaps of the ties. */
 static void find_load(abt_direct *d)
 {
-    const abt_backend *b = &d->base;
+    abt_backend *b = &d->base;
     int32_t n = b->assembly->n;
     bool moved = false;
     ZERO(d->v, d->a.nodes * d->a.size);
@@ -71,6 +71,8 @@ static void find_load(abt_direct *d)
     abt_scaled_rows_gaps(&d->ties, &b->rhs, d->v);
     for (int32_t k = 0; k < d->ties.given; k++)
         d->load[d->tie_unknown[k]] = d->v[k];
+    /* Along a ray that leans on a tie with a gap, the QP's own gaps do not tell the slope. */
+    b->qp.ray_gradient = abt_dot_local(d->ties.given, d->v, d->v) > 0 ? NULL : b->gaps;
 }
 
 /* e = R'f */

@@ -121,7 +121,7 @@ abut_status abt_descent_measure(abt_descent *descent)
     abt_descent *d = descent;
     abt_run *run = d->run;
     TRY(d->hessian.apply(d->hessian.user, d->p, d->Ap));
-    TRY(abt_curvature(&run->space, d->p, d->Ap, &d->norm, &d->curvature));
+    TRY(abt_curvature(&run->space, d->p, d->Ap, run->qp->a_noise, &d->norm, &d->curvature));
     d->slope = abt_dot(&run->space, d->g, d->p);
     d->noise = d->projected ? 1e-13 * abt_norm(&run->space, d->p) : 0;
     d->room = abt_bounds_room(&run->bounds, run->x, d->p, d->noise);
@@ -160,7 +160,7 @@ abut_status abt_descent_try(abt_descent *descent, double *gain)
     const abt_space *space = &d->run->space;
     d->trial_slope = abt_dot(space, d->g, d->s);
     TRY(d->hessian.apply(d->hessian.user, d->s, d->As));
-    TRY(abt_curvature(space, d->s, d->As, &d->norm, &d->trial_curvature));
+    TRY(abt_curvature(space, d->s, d->As, d->run->qp->a_noise, &d->norm, &d->trial_curvature));
     *gain = -d->trial_slope - d->trial_curvature / 2;
     return ABUT_OK;
 }

@@ -13,6 +13,7 @@ typedef struct {
     abut_status (*project)(void *user, double *x);
     /* May be NULL. Follows each step, and may set *stop, on all ranks alike. */
     abut_status (*monitor)(void *user, double residual, bool *stop);
+    double noise; /* PCG only: see abt_qp.a_noise */
 } abt_system;
 
 /* PCG measures a residual r by |Pr|, and PCR by sqrt(r'Mr) with the preconditioner M. */
@@ -45,9 +46,9 @@ static inline void abt_swap(double **a, double **b)
     *b = kept;
 }
 
-/* *curvature = p'Ap, or 0 if that is lost in rounding. Raises *norm to what p shows of |A|. A
- * negative curvature, or one that is not finite, is ABUT_ERROR_DATA. */
-abut_status abt_curvature(const abt_space *space, const double *p, const double *Ap, double *norm,
-                          double *curvature);
+/* *curvature = p'Ap, or 0 if that is lost in rounding or is below noise p'p. Raises *norm to what p
+ * shows of |A|. A negative curvature, or one that is not finite, is ABUT_ERROR_DATA. */
+abut_status abt_curvature(const abt_space *space, const double *p, const double *Ap, double noise,
+                          double *norm, double *curvature);
 
 #endif

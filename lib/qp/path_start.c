@@ -67,7 +67,7 @@ static abut_status find_response(start *s, double *response)
     bounds->kind->add_forces(bounds, p->point.x, s->work, s->v);
     TRY(abt_newton_balance(&p->newton, s->v, NULL));
     TRY(abt_run_apply(run, s->v, s->Av));
-    TRY(abt_curvature(&run->space, s->v, s->Av, &run->norm, &curvature));
+    TRY(abt_curvature(&run->space, s->v, s->Av, run->qp->a_noise, &run->norm, &curvature));
     TRY(abt_newton_balance(&p->newton, s->Av, NULL));
     bounds->kind->slopes(bounds, p->point.x, s->Av, s->work);
     *response = mean_size(s, -0.5, s->work);

@@ -8,8 +8,8 @@ enum {
     LANCZOS_STEPS = 1000 /* the extreme eigenvalues have long settled by then */
 };
 
-abut_status abt_curvature(const abt_space *space, const double *p, const double *Ap, double *norm,
-                          double *curvature)
+abut_status abt_curvature(const abt_space *space, const double *p, const double *Ap, double noise,
+                          double *norm, double *curvature)
 {
     const abt_space here = {space->context, NULL, space->n};
     double sums[] = {abt_dot(&here, p, Ap), abt_dot(&here, p, p)};
@@ -25,7 +25,7 @@ abut_status abt_curvature(const abt_space *space, const double *p, const double 
         return FAIL(space->context, ABUT_ERROR_DATA,
                     "the Hessian is not positive semidefinite: a direction has curvature %.3g",
                     pAp / pp);
-    *curvature = pAp > 16 * DBL_EPSILON * *norm * pp ? pAp : 0;
+    *curvature = pAp > fmax(noise, 16 * DBL_EPSILON * *norm) * pp ? pAp : 0;
     return ABUT_OK;
 }
 
@@ -90,7 +90,7 @@ static abut_status iterate(pcg *s, double target, double *x, abt_krylov *krylov)
         double beta, curvature;
         TRY(next_direction(s, krylov->residual, &beta));
         TRY(system->apply(system->user, s->p, s->Ap));
-        TRY(abt_curvature(space, s->p, s->Ap, &krylov->norm, &curvature));
+        TRY(abt_curvature(space, s->p, s->Ap, system->noise, &krylov->norm, &curvature));
         krylov->flat = curvature == 0;
         if (krylov->flat)
             break;

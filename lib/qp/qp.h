@@ -48,6 +48,7 @@ typedef struct {
     struct abt_equalities
         *equalities; /* may be NULL: G, prepared already for these bounded variables */
     double e_noise; /* the norm of the rounding error in e, if known: no conflict below it counts */
+    double a_noise; /* the norm of the error in A from terms that cancelled, if known */
     double b_scale; /* the size of the terms that cancelled in b, if known */
     bool dual;      /* of a contact problem: G is the natural coarse space, and b lies with PFP */
 

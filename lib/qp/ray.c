@@ -40,7 +40,7 @@ static abut_status polish(abt_run *run, double *p, uint8_t *face, double *Ap, do
     TRY(abt_pcg(&system, Ap, p, &krylov));
     after = abt_norm(space, p);
     TRY(abt_run_apply(run, p, Ap));
-    TRY(abt_curvature(space, p, Ap, &run->norm, &curvature));
+    TRY(abt_curvature(space, p, Ap, run->qp->a_noise, &run->norm, &curvature));
     /* What is left of Ap must not be able to explain the slope. */
     double gain = abt_dot(space, run->qp->b, p), doubt = fabs(abt_dot(space, run->x, Ap));
     *slope = curvature == 0 && after > before / 10 && gain > 10 * doubt ? -gain : 0;

@@ -199,5 +199,6 @@ abt_system abt_system_on_face(abt_face_system *on_face)
                         .apply = apply_on_face,
                         .precondition =
                             on_face->run->preconditioner.apply ? precondition_on_face : NULL,
-                        .project = project_on_face};
+                        .project = project_on_face,
+                        .noise = on_face->run->qp->a_noise};
 }

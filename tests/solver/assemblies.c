@@ -335,6 +335,7 @@ static void assemblies_at_the_edge_of_rounding_pass_too(void **state)
     static const int seeds[] = {1126, 1321, 622};
     for (int k = 0; k < COUNT(seeds); k++)
         assert_true(passes(seeds[k], "", false));
+    assert_true(passes(269, "method=direct", false)); /* a conflict with an absorbed tie */
 }
 
 int main(void)

@@ -3,6 +3,7 @@
 #include "core/parallel.h"
 #include "core/sets.h"
 
+/* A Rayleigh quotient below this is rounding. */
 static const double usual_noise = 1e-14;
 
 static abut_status find_parts(abt_pool *pool, const abt_sparse *a, abt_coarse *c)
@@ -24,6 +25,29 @@ static abut_status find_parts(abt_pool *pool, const abt_sparse *a, abt_coarse *c
     for (int32_t i = 0; i < c->size; i++)
         c->unknown[c->place[i] += c->parts[c->part_of[i]].first] = i;
     return ABUT_OK;
+}
+
+typedef struct {
+    abt_task task;
+    void *data;
+    int32_t apart;
+} most_parts;
+
+static abut_status unless_apart(void *data, int64_t p, int thread)
+{
+    const most_parts *job = data;
+    return p == job->apart ? ABUT_OK : job->task(job->data, p, thread);
+}
+
+/* The parts share the threads, but one with most of the unknowns takes them all in its turn. */
+static abut_status each_part(const abt_coarse *c, abt_task task, void *data)
+{
+    most_parts job = {task, data, -1};
+    for (int32_t p = 0; p < c->count; p++)
+        job.apart = 3 * (int64_t)c->parts[p].size > 2 * (int64_t)c->size ? p : job.apart;
+    if (job.apart >= 0)
+        TRY(task(data, job.apart, 0));
+    return c->count > 1 ? abt_parallel(c->context, c->count, unless_apart, &job) : ABUT_OK;
 }
 
 typedef struct {
@@ -60,9 +84,9 @@ static abut_status factor_part(void *data, int64_t p, int thread)
                              .noise = job->rule->noise ? job->rule->noise[unknown[0]] : usual_noise,
                              .pivot = job->rule->pivot};
     abt_blocks blocks = abt_blocks_of(&own);
-    abt_analysis *analysis;
-    TRY(abt_analyse(&job->pools[thread], &blocks, NULL, NULL, &analysis));
-    return abt_sparse_inverse_create(&job->pools[thread], &blocks, analysis, &rule, &part->inverse);
+    TRY(abt_analyse(&job->pools[thread], &blocks, NULL, NULL, &part->analysis));
+    return abt_sparse_inverse_create(&job->pools[thread], &blocks, part->analysis, &rule,
+                                     &part->inverse);
 }
 
 abut_status abt_coarse_create(abt_pool *pool, const abt_sparse *matrix, const abt_coarse_rule *rule,
@@ -77,12 +101,43 @@ abut_status abt_coarse_create(abt_pool *pool, const abt_sparse *matrix, const ab
     TRY(find_parts(pool, matrix, c));
     for (int k = 0; k < threads; k++)
         job.pools[k] = (abt_pool){.context = c->context};
-    abut_status status = abt_parallel(c->context, c->count, factor_part, &job);
+    abut_status status = each_part(c, factor_part, &job);
     for (int k = 0; k < threads; k++)
         abt_pool_adopt(pool, &job.pools[k]);
     for (int32_t p = 0; p < c->count; c->motion_count += c->parts[p++].inverse.modes.nullity)
         c->parts[p].first_motion = c->motion_count;
     return status;
+}
+
+abut_status abt_coarse_analyse(abt_pool *pool, const abt_blocks *pattern, abt_coarse *c)
+{
+    *c = (abt_coarse){.context = pool->context, .size = pattern->nodes, .count = 1};
+    NEW_ZERO(pool, c->parts, 1);
+    c->parts->size = c->size;
+    TRY(abt_analyse(pool, pattern, NULL, NULL, &c->parts->analysis));
+    return abt_cholesky_create(pool, c->parts->analysis, &c->parts->inverse.factor);
+}
+
+abut_status abt_coarse_factor(const abt_coarse *c, const abt_blocks *matrix, const uint8_t *held,
+                              double pivot)
+{
+    return abt_cholesky_factor(c->parts->inverse.factor, matrix, held, pivot, NULL);
+}
+
+int32_t abt_coarse_skipped(const abt_coarse *c, const int32_t **unknowns)
+{
+    return abt_cholesky_skipped(c->parts->inverse.factor, unknowns);
+}
+
+abut_status abt_coarse_kernel(abt_pool *pool, const abt_coarse *c, const abt_blocks *matrix,
+                              int *count, double **basis)
+{
+    abt_sparse_inverse inverse;
+    abt_inverse_rule rule = {.scaled = true, .noise = usual_noise};
+    TRY(abt_sparse_inverse_create(pool, matrix, c->parts->analysis, &rule, &inverse));
+    *count = inverse.modes.nullity;
+    *basis = inverse.modes.modes;
+    return ABUT_OK;
 }
 
 static abut_status solve_part(void *data, int64_t p, int thread)
@@ -93,12 +148,15 @@ static abut_status solve_part(void *data, int64_t p, int thread)
     return ABUT_OK;
 }
 
-abut_status abt_coarse_solve(const abt_coarse *c, double *x)
+void abt_coarse_solve(const abt_coarse *c, double *x)
 {
+    if (!c->place) {
+        abt_sparse_solve(&c->parts->inverse, x);
+        return;
+    }
     for (int32_t i = 0; i < c->size; i++)
         c->x[c->place[i]] = x[i];
-    TRY(abt_parallel(c->context, c->count, solve_part, (void *)c));
+    (void)each_part(c, solve_part, (void *)c); /* which cannot fail */
     for (int32_t i = 0; i < c->size; i++)
         x[i] = c->x[c->place[i]];
-    return ABUT_OK;
 }

@@ -72,7 +72,8 @@ static abut_status balance(const abt_partial *p)
                 p->z[l->number[j]] += l->scale[j] * (l->force[j] + l->load_part[j]);
     abt_sum(p->tearing->sharing.comm, p->coarse.size, p->z);
     TRY(abt_comm_status(p->tearing->sharing.comm));
-    return abt_coarse_solve(&p->coarse, p->z);
+    abt_coarse_solve(&p->coarse, p->z);
+    return ABUT_OK;
 }
 
 static void take_primal(const abt_partial *p, const abt_condensed *l)

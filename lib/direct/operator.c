@@ -4,14 +4,13 @@
 #include "direct/direct.h"
 
 /* y += B Kc^+ c, for the c in the coarse part of d->s. */
-static abut_status add_coarse_response(abt_direct *d, double *y)
+static void add_coarse_response(abt_direct *d, double *y)
 {
     int32_t rows = d->base.size;
     ZERO(d->s, rows);
-    TRY(abt_coarse_solve(&d->coarse, d->s + rows));
+    abt_coarse_solve(&d->coarse, d->s + rows);
     abt_saddle_multiply_negative(d->reduced, d->s, d->t);
     abt_axpy_local(rows, -1, d->t, y);
-    return ABUT_OK;
 }
 
 /* d->s = (F0 x, -B'x) */
@@ -29,7 +28,8 @@ abut_status abt_direct_product(void *direct, const double *x, double *y)
     COPY(y, d->s, d->base.size);
     for (int32_t k = d->base.size; k < d->layout.border.size; k++)
         d->s[k] = -d->s[k];
-    return add_coarse_response(d, y); /* F0 x + B Kc^+ B'x */
+    add_coarse_response(d, y); /* F0 x + B Kc^+ B'x */
+    return ABUT_OK;
 }
 
 /* d->w = load - A d->v, where `load` may be NULL. */
@@ -107,29 +107,28 @@ abut_status abt_direct_pose(abt_backend *b)
     for (int32_t k = 0; k < b->coarse; k++) /* g = f_c - K_cI y */
         d->s[border->rows + k] = d->g[k] = d->w[border->unknown[border->rows + k]];
     b->qp.b_scale = sqrt(abt_dot_local(border->rows, b->d, b->d));
-    TRY(add_coarse_response(d, b->d));
+    add_coarse_response(d, b->d);
     b->qp.b_scale += sqrt(abt_dot_local(border->rows, b->d, b->d));
     abt_axpy_local(border->rows, -1, b->gaps, b->d); /* d = C_I y + B Kc^+ g - gaps */
     return ABUT_OK;
 }
 
 /* d->w = the displacements and the ties' forces under x, with or without the load. */
-static abut_status respond(abt_direct *d, bool loaded, const double *x)
+static void respond(abt_direct *d, bool loaded, const double *x)
 {
     int32_t rows = d->base.size;
     multiply_rows(d, x);
     if (loaded)
         abt_axpy_local(d->base.coarse, 1, d->g, d->s + rows);
-    TRY(abt_coarse_solve(&d->coarse, d->s + rows)); /* c = Kc^+ (g - B'x) */
+    abt_coarse_solve(&d->coarse, d->s + rows); /* c = Kc^+ (g - B'x) */
     COPY(d->s, x, rows);
     abt_direct_extend(d, loaded ? d->load : NULL, d->s);
-    return ABUT_OK;
 }
 
 abut_status abt_direct_complete_ray(abt_backend *b, const double *ray, double *weight)
 {
     abt_direct *d = (abt_direct *)b;
-    TRY(respond(d, false, ray));
+    respond(d, false, ray);
     for (int32_t k = 0; k < d->ties.given; k++)
         weight[d->ties.source[k]] = d->w[d->tie_unknown[k]];
     return ABUT_OK;
@@ -141,7 +140,7 @@ abut_status abt_direct_displace(abt_backend *b, const double *x, const double *m
     abt_direct *d = (abt_direct *)b;
     const abt_bodies *bodies = &d->layout.border.bodies;
     if (x) {
-        TRY(respond(d, true, x));
+        respond(d, true, x);
         for (int32_t k = 0; k < d->ties.given; k++)
             lambda[d->ties.source[k]] += d->w[d->tie_unknown[k]] / d->ties.length[k];
     } else {

@@ -26,12 +26,14 @@ abut_status abt_dense_eigen(abut_context *context, int n, double *a, double *val
     }
     SCRATCH(scratch, context);
     double *work;
-    lapack_int room = 34 * n; /* enough for blocks of 32 */
+    lapack_int *indices, room = 1 + 38 * n + 2 * n * n; /* enough for blocks of 32 */
     NEW(&scratch, work, room);
+    NEW(&scratch, indices, 3 + 5 * n);
     int begun = abt_blas_begin();
-    lapack_int info = LAPACKE_dsyev_work(LAPACK_COL_MAJOR, 'V', 'L', n, a, n, values, work, room);
+    lapack_int info = LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', n, a, n, values, work, room,
+                                          indices, 3 + 5 * n);
     abt_blas_end(begun);
-    return checked(context, "dsyev", info);
+    return checked(context, "dsyevd", info);
 }
 
 abut_status abt_dense_invert(abut_context *context, int n, double *a)

@@ -34,20 +34,47 @@ static void half_multiply(const operand *a, int32_t n, const double *x, double *
     }
 }
 
+/* Gram and Schmidt by blocks, so that many modes go through products of matrices. */
+static abut_status orthonormalise_columns(abut_context *context, int n, int count, double *q)
+{
+    enum {
+        BLOCK = 16
+    };
+    SCRATCH(scratch, context);
+    double *along, *part;
+    NEW(&scratch, along, count > BLOCK ? (int64_t)count * BLOCK : 0);
+    NEW(&scratch, part, count > BLOCK ? (int64_t)n * BLOCK : 0);
+    for (int done = 0; done < count; done += BLOCK) {
+        int width = MIN(BLOCK, count - done);
+        double *block = q + (int64_t)done * n;
+        for (int pass = 0; pass < (done > 0 ? 2 : 1); pass++) { /* twice is enough */
+            if (done > 0) {
+                abt_dense_product(done, width, n, q, true, block, false, along);
+                abt_dense_product(n, width, done, q, false, along, false, part);
+                abt_axpy_local((int64_t)n * width, -1, part, block);
+            }
+            for (int j = 0; j < width; j++)
+                abt_orthonormalise(n, j, block, block + (int64_t)j * n);
+        }
+    }
+    return ABUT_OK;
+}
+
 /* q = the basis, made orthonormal against the diagonal. */
-static void orthonormalise(const abt_modes *m, const double *diagonal, double *root, double *q)
+static abut_status orthonormalise(abut_context *context, const abt_modes *m, const double *diagonal,
+                                  double *root, double *q)
 {
     int64_t n = m->n;
     for (int64_t i = 0; i < n; i++)
         root[i] = diagonal && diagonal[i] > 0 ? sqrt(diagonal[i]) : 1;
-    for (int64_t j = 0; j < m->count; j++) {
+    for (int64_t j = 0; j < m->count; j++)
         for (int64_t i = 0; i < n; i++)
             q[j * n + i] = m->basis[j * n + i] * root[i];
-        abt_orthonormalise(n, (int)j, q, q + j * n);
-    }
+    TRY(orthonormalise_columns(context, m->n, m->count, q));
     for (int64_t j = 0; diagonal && j < m->count; j++)
         for (int64_t i = 0; i < n; i++)
             q[j * n + i] /= root[i];
+    return ABUT_OK;
 }
 
 /* On entry m->modes holds the skipped columns of A, and m->basis the solves with them. The basis
@@ -58,39 +85,41 @@ static abut_status find_modes(abt_pool *pool, abt_modes *m, const operand *a, do
     SCRATCH(scratch, pool->context);
     int64_t n = m->n, k = m->count;
     double *q, *y, *ritz, *quotient;
-    NEW(pool, m->energy, k * k);
+    NEW(pool, m->energy, a->tiles ? k * k : 0);
     NEW(&scratch, q, n * k);
     NEW(&scratch, y, abt_padded(m->n));
-    NEW_ZERO(&scratch, ritz, k * k);
+    NEW(&scratch, ritz, k * k);
     NEW(&scratch, quotient, k);
     for (int64_t i = 0; i < n * k; i++)
         m->basis[i] = -m->basis[i];
     for (int64_t j = 0; j < k; j++)
         m->basis[j * n + m->skipped[j]] = 1;
-    orthonormalise(m, a->diagonal, y, q);
-    for (int64_t j = 0; j < k; j++) {
-        half_multiply(a, m->n, q + j * n, y);
-        for (int64_t i = 0; i < k; i++) {
-            double half = abt_dot_local(n, q + i * n, y) / 2;
-            ritz[j * k + i] += half;
-            ritz[i * k + j] += half;
-            if (i >= j) /* A basis is zero off the skipped rows */
+    if (a->tiles) /* for the dense product; A basis is zero off the skipped rows */
+        for (int64_t j = 0; j < k; j++)
+            for (int64_t i = j; i < k; i++)
                 m->energy[j * k + i] = m->energy[i * k + j] =
                     abt_dot_local(n, m->modes + i * n, m->basis + j * n);
-        }
+    TRY(orthonormalise(pool->context, m, a->diagonal, y, q));
+    for (int64_t j = 0; j < k; j++) {
+        half_multiply(a, m->n, q + j * n, y);
+        COPY(m->modes + j * n, y, n);
     }
+    abt_dense_product(m->count, m->count, m->n, q, true, m->modes, false, ritz);
+    for (int64_t j = 0; j < k; j++)
+        for (int64_t i = 0; i < j; i++)
+            ritz[j * k + i] = ritz[i * k + j] = (ritz[j * k + i] + ritz[i * k + j]) / 2;
     bool finite = isfinite(abt_dot_local(k * k, ritz, ritz));
     if (finite)
         TRY(abt_dense_eigen(pool->context, m->count, ritz, quotient));
     if (!finite || (k > 0 && quotient[0] < MIN(indefinite, -noise)))
         return FAIL(pool->context, ABUT_ERROR_DATA, "the matrix is not positive semidefinite");
-    ZERO(m->modes, n * k);
     for (int64_t j = 0; j < k; j++) {
         m->nullity += quotient[j] <= noise;
         double scale = quotient[j] <= noise ? 1 : 1 / sqrt(quotient[j]);
         for (int64_t i = 0; i < k; i++)
-            abt_axpy_local(n, scale * ritz[j * k + i], q + i * n, m->modes + j * n);
+            ritz[j * k + i] *= scale;
     }
+    abt_dense_product(m->n, m->count, m->count, q, false, ritz, false, m->modes);
     return ABUT_OK;
 }
 

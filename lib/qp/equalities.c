@@ -103,8 +103,9 @@ abut_status abt_equalities_create(abt_pool *pool, const abt_qp *qp, const abt_bo
     TRY(copy_bounded_columns(pool, q));
     TRY(split_gram(pool, q));
     measure_rows(q, qp->dual);
-    TRY(abt_analyse(pool, &q->gram, NULL, NULL, &q->analysis));
-    return abt_cholesky_create(pool, q->analysis, &q->factor);
+    NEW_ZERO(pool, q->own, q->changing.start[q->m]);
+    NEW_ZERO(pool, q->stale, q->m);
+    return abt_coarse_analyse(pool, &q->gram, &q->coarse);
 }
 
 void abt_equalities_residual(const abt_equalities *equalities, const double *x, const double *e,
@@ -168,6 +169,9 @@ static void sum_changing(abt_equalities *q)
     double *row = q->work;
     ZERO(row, q->m);
     for (int32_t i = 0; i < q->m; i++) {
+        if (!q->stale[i])
+            continue;
+        q->stale[i] = 0;
         for (int64_t k = g->start[i]; k < g->start[i + 1]; k++) {
             int32_t v = g->index[k];
             for (int64_t l = gt->start[v]; q->weight[v] > 0 && l < gt->start[v + 1]; l++)
@@ -175,17 +179,22 @@ static void sum_changing(abt_equalities *q)
                     row[gt->index[l]] += q->weight[v] * g->value[k] * gt->value[l];
         }
         for (int64_t k = q->changing.start[i]; k < q->changing.start[i + 1]; k++) {
-            q->changing.value[k] = row[q->changing.index[k]];
+            q->own[k] = row[q->changing.index[k]];
             row[q->changing.index[k]] = 0;
         }
     }
+    COPY(q->changing.value, q->own, q->changing.start[q->m]);
     abt_sum(q->space.comm, q->changing.start[q->m], q->changing.value);
 }
 
 static void set_weight(abt_equalities *q, int64_t k, double weight)
 {
-    q->current &= weight == q->weight[k];
+    if (weight == q->weight[k])
+        return;
+    q->current = false;
     q->weight[k] = weight;
+    for (int64_t l = 0; q->m > 0 && l < q->bounded_gt.start[k + 1] - q->bounded_gt.start[k]; l++)
+        q->stale[q->bounded_gt.index[q->bounded_gt.start[k] + l]] = 1;
 }
 
 static abut_status factorize(abt_equalities *q)
@@ -200,7 +209,7 @@ static abut_status factorize(abt_equalities *q)
     for (int32_t i = 0; i < q->m; i++)
         q->vanishes[i] = diagonal(&q->gram, i) <= pow(smallest_row * q->unit[i], 2);
     q->factorizations++;
-    TRY(abt_cholesky_factor(q->factor, &q->gram, q->vanishes, smallest_pivot, NULL));
+    TRY(abt_coarse_factor(&q->coarse, &q->gram, q->vanishes, smallest_pivot));
     q->current = true;
     return ABUT_OK;
 }
@@ -218,7 +227,7 @@ abut_status abt_equalities_use(abt_equalities *equalities, const uint8_t *face)
 void abt_equalities_solve(const abt_equalities *equalities, double *r)
 {
     if (equalities->m > 0)
-        abt_cholesky_solve(equalities->factor, r);
+        abt_coarse_solve(&equalities->coarse, r);
 }
 
 bool abt_equalities_kernel(const abt_equalities *equalities, const double *r, const double *d,
@@ -226,7 +235,7 @@ bool abt_equalities_kernel(const abt_equalities *equalities, const double *r, co
 {
     const abt_equalities *q = equalities;
     const int32_t *skipped;
-    int32_t count = abt_cholesky_skipped(q->factor, &skipped);
+    int32_t count = abt_coarse_skipped(&q->coarse, &skipped);
     if (count == 0 && !memchr(q->vanishes, 1, (size_t)q->m))
         return false;
     /* r - Sd is left on the rows that were left out. Extend it to the others, so that S gives 0. */

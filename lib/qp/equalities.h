@@ -4,7 +4,7 @@
 #ifndef ABT_QP_EQUALITIES_H
 #define ABT_QP_EQUALITIES_H
 
-#include "linalg/cholesky.h"
+#include "coarse/coarse.h"
 #include "qp/bounds.h"
 
 typedef struct abt_equalities {
@@ -20,8 +20,9 @@ typedef struct abt_equalities {
     abt_blocks constant; /* the part of S from variables with no bound, on the same pattern */
     abt_sparse changing; /* the rest */
     int64_t *place;      /* of its entries in S */
-    abt_analysis *analysis;
-    abt_cholesky *factor;
+    double *own;         /* this rank's share of those entries, */
+    uint8_t *stale;      /* and the rows in which a weight has changed since */
+    abt_coarse coarse;
     double *weight;    /* Z^2 in the factor, on the list of bounds */
     uint8_t *vanishes; /* rows with nothing on that face */
     int64_t factorizations;

@@ -5,14 +5,13 @@
 
 #include "linalg/dense.h"
 #include "linalg/nearest.h"
-#include "linalg/semidefinite.h"
 #include "solver/chain.h"
 
-/* Each of these shares is rounding: of the forces and gaps, in a force; of a motion's energy, in
- * G G'; of a motion's length squared, in what the others leave of it; of a motion, in a gap; and of
- * mu, in what is left of it. */
-static const double no_force = 1e-13, no_energy = 1e-14, no_length = 1e-14, no_closing = 1e-11,
-                    no_motion = 1e-12;
+/* Each of these shares is rounding. */
+static const double no_force = 1e-13;   /* of the forces and gaps, in one force */
+static const double no_length = 1e-14;  /* of a motion's length squared, in what others leave */
+static const double no_closing = 1e-11; /* of a motion, in a gap */
+static const double no_motion = 1e-12;  /* of mu, in what is left of it */
 
 enum {
     WALLS_PER_MOTION = 20 /* the search ends after so many; it mostly meets fewer than two */
@@ -31,18 +30,12 @@ static abut_status find_free_motions(abt_pool *pool, const double *x, drift *f)
 {
     abt_backend *b = f->backend;
     abt_equalities *q = &b->equalities;
-    abt_sparse_inverse inverse;
     double noise = no_force * (abt_norm(&b->qp.space, x) + abt_norm(&b->qp.space, b->gaps));
     NEW(pool, f->loaded, b->size);
     for (int32_t i = 0; i < b->size; i++)
         f->loaded[i] = x[i] > b->lower[i] + noise;
     TRY(abt_equalities_use(q, f->loaded));
-    TRY(abt_sparse_inverse_create(pool, &q->gram, q->analysis,
-                                  &(abt_inverse_rule){.scaled = true, .noise = no_energy},
-                                  &inverse));
-    f->count = inverse.modes.nullity;
-    f->basis = inverse.modes.modes;
-    return ABUT_OK;
+    return abt_coarse_kernel(pool, &q->coarse, &q->gram, &f->count, &f->basis);
 }
 
 /* Adds one share of R'R basis, and then of R'u. */

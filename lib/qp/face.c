@@ -4,6 +4,9 @@
 
 /* The share of the cost of a new factor that PCG may spend on an old one. */
 static const double old_factor_share = 0.5;
+enum {
+    FIRST_STEPS = 20 /* on the face's own factor; each solve that is cut short gets twice more */
+};
 
 abut_status abt_face_create(abt_run *run, abt_face_problem *face)
 {
@@ -95,8 +98,12 @@ static abut_status by_pcg(abt_face_problem *face, double accuracy)
         TRY(abt_preconditioner_renew(&run->preconditioner, run->face));
     }
     /* A face that is nearly unbounded leads far from the bounds, and is not worth finishing. */
-    return improve(face, accuracy,
-                   50 + run->variables + (run->iterations + run->inner_iterations) / 10);
+    int64_t patience = 50 + run->variables + (run->iterations + run->inner_iterations) / 10;
+    if (abt_preconditioner_is_exact(&run->preconditioner))
+        patience = MIN(patience, FIRST_STEPS + 2 * face->unfinished);
+    TRY(improve(face, accuracy, patience));
+    face->unfinished = face->cut_short ? patience : 0;
+    return ABUT_OK;
 }
 
 /* A face counts once, however often its solve is taken up again, and only if x moves on it. */

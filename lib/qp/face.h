@@ -12,8 +12,9 @@ typedef struct {
     double *step, *least; /* of PCG */
     bool cut_short;       /* y is only on the way there */
     int64_t steps, most_steps;
-    double condition; /* the largest estimate so far; 0 without PCG */
-    double accuracy;  /* asked of the solve in progress */
+    int64_t unfinished; /* the steps of the last solve by PCG, if it was cut short */
+    double condition;   /* the largest estimate so far; 0 without PCG */
+    double accuracy;    /* asked of the solve in progress */
 
     bool inner;       /* a face is one iteration of the run, and its steps are inner ones */
     uint8_t *counted; /* the face of the last such iteration, */

@@ -7,10 +7,12 @@
 #include "qp/outer_active_set.h"
 #include "qp/path.h"
 
-/* Faces are tried when a step changes its mind on at most this share of the inequalities, and the
- * way left has shrunk enough since the start, or since the last try. When it has shrunk by
- * `overdue` more, they are tried in any case. */
-static const double settled_share = 0.005, first_try = 0.01, between_tries = 0.01, overdue = 1e-8;
+/* A step is steady if it changes its mind on at most this share of the inequalities, and its
+ * predictor would change x by at most that share. */
+static const double settled_share = 0.01, near = 0.1;
+/* Faces are tried after a steady step, if the way left has shrunk enough since the start, or since
+ * the last try. When it has shrunk by `overdue` more, they are tried in any case. */
+static const double first_try = 0.01, between_tries = 0.01, overdue = 1e-8;
 /* They go on while each leaves at most this share of the last one's wrong variables, and a few. */
 static const double wrong_share = 0.5, few_wrong = 3;
 /* The path has no more to give when its error is this share of the gradient's noise, or after so
@@ -38,6 +40,8 @@ static abut_status try_faces(interior_point *s)
     while (!s->run->done) {
         int64_t before = s->run->iterations;
         TRY(abt_outer_visit(outer));
+        if (outer->face.flat && outer->wrong > 0)
+            break;
         if (s->run->iterations == before || outer->wrong == 0)
             continue;
         if ((double)outer->wrong > allowed + few_wrong)
@@ -83,7 +87,8 @@ static abut_status enter_face(interior_point *s)
 static bool has_settled(const interior_point *s)
 {
     const abt_path *path = &s->path;
-    bool steady = (double)path->changes <= settled_share * path->inequalities;
+    bool steady =
+        (double)path->changes <= settled_share * path->inequalities && path->distance <= near;
     return abt_path_left(path) <= s->next_try * (steady ? 1 : overdue);
 }
 
@@ -105,6 +110,8 @@ static abut_status follow_path(interior_point *s)
     TRY(abt_path_start(run, &s->path));
     while (!run->done && s->path.gap > 0 && !is_exhausted(s)) {
         TRY(abt_path_step(&s->path));
+        if (s->path.newton.failed)
+            break;
         s->steps++;
         run->iterations++;
         run->stop.off_face = 0;

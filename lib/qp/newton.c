@@ -7,6 +7,8 @@
 static const double roughest = 0.1, finest = 1e-10;
 /* The D, in units, at which its inverse takes over from a preconditioner for A alone. */
 static const double blend = 1;
+/* Keeps the weight of a variable that is all but held from underflow when it is squared. */
+static const double least_weight = 1e-30;
 enum {
     MOST_STEPS_ON_A_FACTOR = 20 /* PCG is then mending a factor that rounding has spoilt */
 };
@@ -15,8 +17,8 @@ abut_status abt_newton_create(abt_run *run, abt_newton *newton)
 {
     abt_newton *s = newton;
     *s = (abt_newton){.run = run};
-    double **vectors[] = {&s->d, &s->root, &s->y, &s->work};
-    for (int k = 0; k < 4; k++)
+    double **vectors[] = {&s->d, &s->root, &s->y, &s->least, &s->work};
+    for (int k = 0; k < 5; k++)
         NEW(run->pool, *vectors[k], run->space.n);
     TRY(abt_run_new_face(run, &s->face));
     run->bounds.kind->widest_face(&run->bounds, s->face);
@@ -33,11 +35,11 @@ abut_status abt_newton_update(abt_newton *newton)
     abt_run *run = s->run;
     abt_preconditioner *m = &run->preconditioner;
     for (int64_t i = 0; i < run->space.n; i++) {
-        s->root[i] = s->face[i] ? 1 / sqrt(1 + s->d[i] / m->unit[i]) : 0;
-        s->d[i] += m->spring * m->unit[i]; /* a proximal term: the kernel of A gets a finite step */
+        s->root[i] = s->face[i] ? sqrt(fmax(1 / (1 + s->d[i] / m->unit[i]), least_weight)) : 0;
+        s->d[i] += m->spring * m->unit[i]; /* proximal: the kernel of A gets a finite step */
     }
     s->solves = 0;
-    s->direct = false;
+    s->direct = s->failed = false;
     return abt_preconditioner_shift(m, s->face, s->d);
 }
 
@@ -114,10 +116,13 @@ static abut_status iterate(abt_newton *s, const abt_system *system, const double
     abt_run *run = s->run;
     bool exact = abt_preconditioner_is_exact(&run->preconditioner);
     double first = abt_norm(&run->space, r);
-    abt_krylov krylov = {.target =
+    abt_krylov krylov = {.least = s->least,
+                         .target =
                              abt_clip(sqrt(energy * s->unit), finest * first, roughest * first),
                          .limit = exact ? MOST_STEPS_ON_A_FACTOR : 100 + 2 * run->variables};
     TRY(abt_pcg(system, r, s->y, &krylov));
+    abt_swap(&s->y, &s->least);
+    s->failed |= !krylov.converged && !(krylov.residual <= roughest * first);
     run->inner_iterations += krylov.steps;
     s->direct = exact && s->solves++ == 0 && krylov.converged && krylov.steps == 1;
     return ABUT_OK;

@@ -11,10 +11,11 @@ typedef struct {
     uint8_t *face; /* all that is not fixed */
     double *d;     /* D, which the caller fills */
     double *root;  /* W^1/2 */
-    double *y, *work;
+    double *y, *least, *work;
     double unit; /* the mean of the preconditioner's */
     int solves;  /* with this D */
     bool direct; /* the factor has shown that it needs no PCG */
+    bool failed; /* a solve with this D came nowhere near */
 } abt_newton;
 
 abut_status abt_newton_create(abt_run *run, abt_newton *newton);

@@ -32,8 +32,8 @@ static abut_status inspect(abt_outer *s)
     TRY(abt_equalities_project(run->equalities, run->face, s->g, run->mu, s->w, &s->free));
     abt_bounds_copy_face(bounds, run->face, s->wider);
     TRY(abt_plane_gradient(&run->planing, y, s->g, run->mu, s->wider));
-    if (abt_preconditioner_is_exact(&run->preconditioner)) {
-        /* Freed for a pull that is noise, they would cross their bounds by noise on a new factor.
+    if (s->face.inner || abt_preconditioner_is_exact(&run->preconditioner)) {
+        /* Freed for a pull that is noise, they would cross their bounds by noise, face after face.
          */
         int64_t pulled = abt_bounds_gained(bounds, run->face, s->wider, s->g).count;
         double faint = s->accuracy / 2 / sqrt((double)MAX(pulled, 1));

@@ -9,10 +9,13 @@
 static const double error_share = 0.01;
 /* Every step aims at some gain, and at no more than rounding can deliver. */
 static const double least_sigma = 1e-6, most_sigma = 0.9;
-/* A corrector aims at a step of growth alpha + reach, with products within `spread` of the goal. */
-static const double growth = 1.5, reach = 0.2, spread = 10;
-static const double long_enough = 0.95;  /* a step that needs no corrector */
-static const double most_correctors = 3; /* where a factor makes them cheap; otherwise none */
+/* With correctors, steps are far longer than their predictors. So after a long one, the next aims
+ * at least this low. */
+static const double long_step = 0.7, bold_sigma = 0.05;
+/* Gondzio's aims at a step of growth alpha + reach, with products within `spread` of the goal. */
+static const double growth = 1.5, reach = 0.2, spread = 3;
+static const double long_enough = 0.95;  /* a step that needs none */
+static const double most_correctors = 2; /* of each kind */
 static const double to_boundary = 0.99;  /* the share of the way there that a step goes */
 /* The predictor takes all of a slack that binds, and none of one that does not. Where z tends to
  * zero as well it takes half, and a face is then exact only if that bound is held. */
@@ -108,15 +111,44 @@ static abut_status correct(abt_path *p)
     return solve(p, &p->trial);
 }
 
+/* Further solves pay only where a factor makes them cheap. */
+static bool has_correctors(const abt_path *p)
+{
+    return abt_preconditioner_is_exact(&p->run->preconditioner);
+}
+
+static void take_trial(abt_path *p)
+{
+    abt_path_vector spare = p->step;
+    p->step = p->trial;
+    p->trial = spare;
+}
+
 /* Turns the predictor towards s z = sigma gap, and makes up for its term of second order. */
 static abut_status center(abt_path *p, double *sigma)
 {
     double alpha = fmin(room(p, &p->step), 1);
-    *sigma = abt_clip(pow(gap_after(p, &p->step, alpha) / p->gap, 3), least_sigma, most_sigma);
+    double most = has_correctors(p) && p->alpha >= long_step ? bold_sigma : most_sigma;
+    *sigma = abt_clip(pow(gap_after(p, &p->step, alpha) / p->gap, 3), least_sigma, most);
     for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
         p->aim[j] = *sigma * (p->gap - p->point.s[j] * p->point.z[j]) - p->step.s[j] * p->step.z[j];
     TRY(correct(p));
     combine(p, 1 - *sigma, &p->step, 1, &p->trial, &p->step);
+    return ABUT_OK;
+}
+
+/* Makes up for the term of second order once more, now that of the corrected step. */
+static abut_status repeat_corrector(abt_path *p, double goal, bool *better)
+{
+    for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
+        p->aim[j] = goal - product(p, &p->step, 1, j);
+    TRY(correct(p));
+    combine(p, 1, &p->step, 1, &p->trial, &p->trial);
+    double before = fmin(room(p, &p->step), 1), after = fmin(room(p, &p->trial), 1);
+    *better =
+        after > 0.9 * before && gap_after(p, &p->trial, after) < gap_after(p, &p->step, before);
+    if (*better)
+        take_trial(p);
     return ABUT_OK;
 }
 
@@ -134,11 +166,8 @@ static abut_status lengthen(abt_path *p, double goal, bool *longer)
     TRY(correct(p));
     combine(p, 1, &p->step, 1, &p->trial, &p->trial);
     *longer = room(p, &p->trial) > 1.01 * alpha;
-    if (*longer) {
-        abt_path_vector shorter = p->step;
-        p->step = p->trial;
-        p->trial = shorter;
-    }
+    if (*longer)
+        take_trial(p);
     return ABUT_OK;
 }
 
@@ -159,9 +188,14 @@ abut_status abt_path_step(abt_path *path)
     abt_path *p = path;
     double sigma;
     TRY(predict(p));
+    if (p->newton.failed)
+        return ABUT_OK;
     mark_binding(p);
+    p->distance = abt_norm(&p->run->space, p->step.x) / abt_norm(&p->run->space, p->point.x);
     TRY(center(p, &sigma));
-    bool longer = abt_preconditioner_is_exact(&p->run->preconditioner);
+    bool better = has_correctors(p), longer = better;
+    for (int k = 0; k < most_correctors && better; k++)
+        TRY(repeat_corrector(p, sigma * p->gap, &better));
     for (int k = 0; k < most_correctors && longer; k++)
         TRY(lengthen(p, sigma * p->gap, &longer));
     p->alpha = fmin(to_boundary * room(p, &p->step), 1);

@@ -26,12 +26,14 @@ typedef struct {
     double gap, first_gap; /* the mean of s z */
     double infeasibility;  /* the share of the first two residuals that is left */
     double alpha;          /* the length of the last step */
+    double distance;       /* |dx| / |x| for its predictor */
     uint8_t *binds;        /* the inequalities whose slack that step cut more than their z, */
     int64_t changes;       /* and the number on which the step before it disagreed */
 } abt_path;
 
 /* Finds a first point, from the run's feasible x. Needs an inequality. */
 abut_status abt_path_start(abt_run *run, abt_path *path);
+/* Stays where it is if newton.failed. */
 abut_status abt_path_step(abt_path *path);
 
 /* The mean over the inequalities, from this rank's sum. */

@@ -7,9 +7,9 @@
 
 /* The slacks are raised by this multiple of the springs' mean stretch, and the multipliers by at
  * least that multiple of their mean force. */
-static const double slack_shift = 1, multiplier_shift = 100;
+static const double slack_shift = 0.3, multiplier_shift = 100;
 /* The multipliers are raised by this multiple of the gradient that clipping x would cause. */
-static const double response_shift = 1;
+static const double response_shift = 0.3;
 /* No first product s z exceeds their harmonic mean by more, however far its bound. */
 static const double widest_start = 1e4;
 
@@ -100,8 +100,10 @@ static void shift_inward(const start *from, double response)
 static abut_status create(abt_run *run, abt_path *p)
 {
     int64_t count = run->bounds.inequalities;
-    *p = (abt_path){
-        .run = run, .inequalities = abt_sum_of(run->space.comm, (double)count), .infeasibility = 1};
+    *p = (abt_path){.run = run,
+                    .inequalities = abt_sum_of(run->space.comm, (double)count),
+                    .infeasibility = 1,
+                    .alpha = 1};
     abt_path_vector *vectors[] = {&p->point, &p->step, &p->trial};
     for (int k = 0; k < 3; k++) {
         NEW(run->pool, vectors[k]->x, run->space.n);

@@ -8,6 +8,8 @@
 
 /* Equalities that disagree by less than this share of the data are taken to agree. */
 static const double disagreement = 1e-9;
+/* A proof of conflict must hold for points this many times the size of the data. */
+static const double leak_margin = 100;
 
 typedef struct {
     const double *e; /* NULL for zero, and then the box holds 0 */
@@ -112,21 +114,25 @@ static void advance(abt_planing *p, double t, const double *d)
     add_change(p);
 }
 
-/* Sets s for a direction in the kernel of S, and returns the last t at which it meets a bound. */
-static double aim_along_kernel(abt_planing *p, double length)
+/* Sets s for a direction in the kernel of S, and returns the last t at which it meets a bound.
+ * *leak is the norm of what had to be dropped from s, as the direction is not quite in it. */
+static double aim_along_kernel(abt_planing *p, double length, double *leak)
 {
     const abt_equalities *q = p->equalities;
     abt_sparse_multiply(q->space.context, &q->bounded_gt, p->direction, p->s);
     ZERO(p->pushed, q->m);
-    double last = 0;
+    double last = 0, dropped = 0;
     for (int64_t k = 0; k < p->bounds->count; k++) {
-        if (is_inside(p, k, p->y[k]) || fabs(p->s[k]) <= 1e-10 * length)
+        if (is_inside(p, k, p->y[k]) || fabs(p->s[k]) <= 1e-10 * length) {
+            dropped += p->s[k] * p->s[k];
             p->s[k] = 0;
+        }
         if (p->s[k] == 0 || p->lower[k] == p->upper[k])
             continue;
         double low = (p->y[k] - p->lower[k]) / p->s[k], high = (p->y[k] - p->upper[k]) / p->s[k];
         last = fmax(last, fmax(isfinite(low) ? low : 0, isfinite(high) ? high : 0));
     }
+    *leak = sqrt(abt_sum_of(q->space.comm, dropped));
     return abt_max_of(q->space.comm, last);
 }
 
@@ -139,7 +145,7 @@ static bool slide(abt_planing *p, search *job)
     line start = {abt_dot_local(q->m, p->direction, p->r), 0};
     if (!(start.slope > 64 * DBL_EPSILON * length * job->size))
         return false;
-    double t = 2 * aim_along_kernel(p, length);
+    double leak, t = 2 * aim_along_kernel(p, length, &leak);
     line far = line_at(p, start, t);
     if (far.slope <= 0) {
         t = line_search(p, start, t, t);
@@ -147,7 +153,8 @@ static bool slide(abt_planing *p, search *job)
         t += far.slope / far.fall;
     } else {
         double noise = p->e_noise * sqrt(abt_dot_local(q->m, p->direction, p->direction));
-        if (job->e && far.slope > disagreement * length * job->size + noise) {
+        if (job->e &&
+            far.slope > (disagreement * length + leak_margin * leak) * job->size + noise) {
             p->result = ABT_PLANING_EMPTY;
             return true;
         }

@@ -4,11 +4,6 @@
 
 #include "core/parallel.h"
 
-/* A pivot of rounding noise that passes does little harm, as G' maps its direction to nothing. A
- * true pivot that is skipped loses an equality. So the threshold is low. */
-static const double smallest_pivot = 1e-12;
-/* A row below this share of its length has vanished. */
-static const double smallest_row = 1e-10;
 enum {
     MOST_PASSES = 3 /* of a projection, each of which removes the rounding error of the last */
 };
@@ -68,21 +63,16 @@ static abut_status split_gram(abt_pool *pool, abt_equalities *q)
     return ABUT_OK;
 }
 
-static double diagonal(const abt_blocks *lower, int32_t i)
-{
-    return lower->start[i + 1] > lower->start[i] ? lower->value[lower->start[i + 1] - 1] : 0;
-}
-
 /* A dual's rows are alike in scale, so there a very short one is rounding noise. */
 static void measure_rows(abt_equalities *q, bool dual)
 {
     double longest = 0;
     for (int32_t i = 0; i < q->m; i++) {
-        q->unit[i] = sqrt(diagonal(&q->gram, i));
+        q->unit[i] = sqrt(abt_gram_diagonal(&q->gram, i));
         longest = fmax(longest, q->unit[i]);
     }
     for (int32_t i = 0; i < q->m; i++)
-        if (q->unit[i] <= (dual ? smallest_row * longest : 0))
+        if (q->unit[i] <= (dual ? ABT_SMALLEST_ROW * longest : 0))
             q->unit[i] = longest > 0 ? longest : 1;
 }
 
@@ -98,14 +88,13 @@ abut_status abt_equalities_create(abt_pool *pool, const abt_qp *qp, const abt_bo
     NEW(pool, q->unit, q->m);
     NEW(pool, q->work, q->m);
     NEW(pool, q->shift, q->m);
-    NEW(pool, q->vanishes, q->m);
     TRY(abt_sparse_transpose(pool, q->gt, &q->g));
     TRY(copy_bounded_columns(pool, q));
     TRY(split_gram(pool, q));
     measure_rows(q, qp->dual);
     NEW_ZERO(pool, q->own, q->changing.start[q->m]);
     NEW_ZERO(pool, q->stale, q->m);
-    return abt_coarse_analyse(pool, &q->gram, &q->coarse);
+    return abt_gram_create(pool, &q->gram, q->unit, &q->inverse);
 }
 
 void abt_equalities_residual(const abt_equalities *equalities, const double *x, const double *e,
@@ -197,19 +186,17 @@ static void set_weight(abt_equalities *q, int64_t k, double weight)
         q->stale[q->bounded_gt.index[q->bounded_gt.start[k] + l]] = 1;
 }
 
-static abut_status factorize(abt_equalities *q)
+static abut_status factorize(abt_equalities *q, bool of_face)
 {
-    if (!abt_any(q->space.comm, !q->current))
+    if (q->m == 0 || !abt_any(q->space.comm, !q->current))
         return abt_comm_status(q->space.comm);
     q->current = false;
     sum_changing(q);
     TRY(abt_comm_status(q->space.comm));
     for (int64_t k = 0; k < q->changing.start[q->m]; k++)
         q->gram.value[q->place[k]] = q->constant.value[q->place[k]] + q->changing.value[k];
-    for (int32_t i = 0; i < q->m; i++)
-        q->vanishes[i] = diagonal(&q->gram, i) <= pow(smallest_row * q->unit[i], 2);
     q->factorizations++;
-    TRY(abt_coarse_factor(&q->coarse, &q->gram, q->vanishes, smallest_pivot));
+    TRY(abt_gram_factor(&q->inverse, of_face));
     q->current = true;
     return ABUT_OK;
 }
@@ -217,41 +204,9 @@ static abut_status factorize(abt_equalities *q)
 abut_status abt_equalities_use(abt_equalities *equalities, const uint8_t *face)
 {
     abt_equalities *q = equalities;
-    if (q->m == 0)
-        return ABUT_OK;
     for (int64_t k = 0; k < q->bounds->count; k++)
         set_weight(q, k, !face || face[q->bounds->index[k]]);
-    return factorize(q);
-}
-
-void abt_equalities_solve(const abt_equalities *equalities, double *r)
-{
-    if (equalities->m > 0)
-        abt_coarse_solve(&equalities->coarse, r);
-}
-
-bool abt_equalities_kernel(const abt_equalities *equalities, const double *r, const double *d,
-                           double *kernel)
-{
-    const abt_equalities *q = equalities;
-    const int32_t *skipped;
-    int32_t count = abt_coarse_skipped(&q->coarse, &skipped);
-    if (count == 0 && !memchr(q->vanishes, 1, (size_t)q->m))
-        return false;
-    /* r - Sd is left on the rows that were left out. Extend it to the others, so that S gives 0. */
-    double *left = q->work;
-    abt_blocks_multiply(&q->gram, d, left);
-    for (int32_t i = 0; i < q->m; i++) {
-        left[i] = (r[i] - left[i]) / (q->unit[i] * q->unit[i]);
-        kernel[i] = q->vanishes[i] ? left[i] : 0;
-    }
-    for (int32_t k = 0; k < count; k++)
-        kernel[skipped[k]] = left[skipped[k]];
-    abt_blocks_multiply(&q->gram, kernel, q->work);
-    abt_equalities_solve(q, q->work);
-    for (int32_t i = 0; i < q->m; i++)
-        kernel[i] -= q->work[i];
-    return true;
+    return factorize(q, true);
 }
 
 /* w = Zg, for the Z of the factor; or Z^2 g if `twice`. */
@@ -271,11 +226,10 @@ static abut_status project(abt_equalities *q, double *g, double *mu, double *w, 
         *norm = abt_norm(&q->space, w);
         return abt_comm_status(q->space.comm);
     }
-    TRY(factorize(q));
     for (int pass = 0; pass < MOST_PASSES; pass++) {
         weigh(q, true, g, w);
         abt_equalities_residual(q, w, NULL, q->shift);
-        abt_equalities_solve(q, q->shift); /* S^-1 G Z^2 g */
+        abt_gram_solve(&q->inverse, q->shift); /* S^-1 G Z^2 g */
         abt_equalities_add(q, -1, q->shift, g);
         for (int32_t i = 0; mu && i < q->m; i++)
             mu[i] -= q->shift[i];
@@ -291,8 +245,7 @@ abut_status abt_equalities_project(abt_equalities *equalities, const uint8_t *fa
                                    double *mu, double *w, double *norm)
 {
     abt_equalities *q = equalities;
-    for (int64_t k = 0; k < q->bounds->count; k++)
-        set_weight(q, k, !face || face[q->bounds->index[k]]);
+    TRY(abt_equalities_use(q, face));
     return project(q, g, mu, w, norm);
 }
 
@@ -302,5 +255,6 @@ abut_status abt_equalities_project_weighted(abt_equalities *equalities, const do
     abt_equalities *q = equalities;
     for (int64_t k = 0; k < q->bounds->count; k++)
         set_weight(q, k, pow(root[q->bounds->index[k]], 2));
+    TRY(factorize(q, false));
     return project(q, g, mu, w, norm);
 }

@@ -4,8 +4,8 @@
 #ifndef ABT_QP_EQUALITIES_H
 #define ABT_QP_EQUALITIES_H
 
-#include "coarse/coarse.h"
 #include "qp/bounds.h"
+#include "qp/gram.h"
 
 typedef struct abt_equalities {
     abt_space space;
@@ -22,9 +22,8 @@ typedef struct abt_equalities {
     int64_t *place;      /* of its entries in S */
     double *own;         /* this rank's share of those entries, */
     uint8_t *stale;      /* and the rows in which a weight has changed since */
-    abt_coarse coarse;
-    double *weight;    /* Z^2 in the factor, on the list of bounds */
-    uint8_t *vanishes; /* rows with nothing on that face */
+    abt_gram inverse;
+    double *weight; /* Z^2 in the factor, on the list of bounds */
     int64_t factorizations;
     double *work, *shift;
     bool current; /* the factor is that of `weight` */
@@ -44,12 +43,6 @@ double abt_residual_norm(const abt_equalities *equalities, const double *r);
 
 /* Factorises S for this face (NULL for the whole space), unless that is done already. */
 abut_status abt_equalities_use(abt_equalities *equalities, const uint8_t *face);
-/* Overwrites r with a solution of S d = r, leaving out rows that depend on others. */
-void abt_equalities_solve(const abt_equalities *equalities, double *r);
-/* From r and that solution d, a vector of the kernel of S along which r has a part. Returns false
- * if S is regular. */
-bool abt_equalities_kernel(const abt_equalities *equalities, const double *r, const double *d,
-                           double *kernel);
 
 /* Adds to g the G'delta that makes it shortest on the face, and adds delta to mu (which may be
  * NULL). Then w = Zg is the projection of g on {Gw = 0} in the face; w may be g. *norm = |w|. */

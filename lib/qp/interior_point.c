@@ -9,12 +9,12 @@
 
 /* A step is steady if it changes its mind on at most this share of the inequalities, and its
  * predictor would change x by at most that share. */
-static const double settled_share = 0.01, near = 0.1;
+static const double settled_share = 0.1, near = 0.1;
 /* Faces are tried after a steady step, if the way left has shrunk enough since the start, or since
  * the last try. When it has shrunk by `overdue` more, they are tried in any case. */
 static const double first_try = 0.01, between_tries = 0.01, overdue = 1e-8;
 /* They go on while each leaves at most this share of the last one's wrong variables, and a few. */
-static const double wrong_share = 0.5, few_wrong = 3;
+static const double wrong_share = 0.7, few_wrong = 3;
 /* The path has no more to give when its error is this share of the gradient's noise, or after so
  * many steps with no gain. */
 static const double path_end = 1e-3;

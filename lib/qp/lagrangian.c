@@ -59,7 +59,8 @@ static void measure_violation(lagrangian *s)
     const abt_equalities *equalities = s->run->equalities;
     abt_equalities_residual(equalities, s->run->x, s->run->qp->e, s->r);
     COPY(s->d, s->r, equalities->m);
-    abt_equalities_solve(equalities, s->d);
+    if (equalities->m > 0)
+        abt_gram_solve(&equalities->inverse, s->d);
     s->violation = sqrt(fmax(abt_dot_local(equalities->m, s->d, s->r), 0));
 }
 

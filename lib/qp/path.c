@@ -11,12 +11,19 @@ static const double error_share = 0.01;
 static const double least_sigma = 1e-6, most_sigma = 0.9;
 /* With correctors, steps are far longer than their predictors. So after a long one, the next aims
  * at least this low. */
-static const double long_step = 0.7, bold_sigma = 0.05;
+static const double long_step = 0.7, bold_sigma = 0.02;
 /* Gondzio's aims at a step of growth alpha + reach, with products within `spread` of the goal. */
 static const double growth = 1.5, reach = 0.2, spread = 3;
 static const double long_enough = 0.95;  /* a step that needs none */
-static const double most_correctors = 2; /* of each kind */
-static const double to_boundary = 0.99;  /* the share of the way there that a step goes */
+static const double to_boundary = 0.995; /* the share of the way there that a step goes */
+/* The term of second order is that of a whole predictor. One shorter than this scales it down. */
+static const double short_predictor = 0.3;
+/* A corrector for centrality is taken at the best of these weights (Colombo and Gondzio, 2008). */
+static const double weights[] = {1.5, 1.25, 1, 0.75, 0.5, 0.25};
+enum {
+    MOST_REPEATS = 3,   /* of Mehrotra's corrector, */
+    MOST_CORRECTORS = 4 /* and for centrality */
+};
 /* The predictor takes all of a slack that binds, and none of one that does not. Where z tends to
  * zero as well it takes half, and a face is then exact only if that bound is held. */
 static const double binding_share = 0.35;
@@ -50,15 +57,21 @@ static double gap_after(const abt_path *p, const abt_path_vector *d, double alph
     return abt_path_mean(p, sum);
 }
 
-/* The step along d at which a slack or a multiplier reaches zero. */
-static double room(const abt_path *p, const abt_path_vector *d)
+/* The length at which a slack or a multiplier reaches zero, along step + weight trial. */
+static double room_with(const abt_path *p, double weight)
 {
     double fastest = 0;
     for (int64_t j = 0; j < p->run->bounds.inequalities; j++) {
-        double rate = MAX(-d->s[j] / p->point.s[j], -d->z[j] / p->point.z[j]);
-        fastest = MAX(fastest, rate);
+        double ds = p->step.s[j] + (weight > 0 ? weight * p->trial.s[j] : 0);
+        double dz = p->step.z[j] + (weight > 0 ? weight * p->trial.z[j] : 0);
+        fastest = MAX(fastest, MAX(-ds / p->point.s[j], -dz / p->point.z[j]));
     }
     return 1 / abt_max_of(p->run->space.comm, fastest);
+}
+
+static double room(const abt_path *p)
+{
+    return room_with(p, 0);
 }
 
 /* Newton's direction for z ds + s dz = aim, ds = J dx + miss and A dx + G'nu - J'dz = r. */
@@ -127,11 +140,13 @@ static void take_trial(abt_path *p)
 /* Turns the predictor towards s z = sigma gap, and makes up for its term of second order. */
 static abut_status center(abt_path *p, double *sigma)
 {
-    double alpha = fmin(room(p, &p->step), 1);
+    double alpha = fmin(room(p), 1);
+    double trust = fmin(alpha / short_predictor, 1);
     double most = has_correctors(p) && p->alpha >= long_step ? bold_sigma : most_sigma;
     *sigma = abt_clip(pow(gap_after(p, &p->step, alpha) / p->gap, 3), least_sigma, most);
     for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
-        p->aim[j] = *sigma * (p->gap - p->point.s[j] * p->point.z[j]) - p->step.s[j] * p->step.z[j];
+        p->aim[j] =
+            *sigma * (p->gap - p->point.s[j] * p->point.z[j]) - trust * p->step.s[j] * p->step.z[j];
     TRY(correct(p));
     combine(p, 1 - *sigma, &p->step, 1, &p->trial, &p->step);
     return ABUT_OK;
@@ -143,8 +158,8 @@ static abut_status repeat_corrector(abt_path *p, double goal, bool *better)
     for (int64_t j = 0; j < p->run->bounds.inequalities; j++)
         p->aim[j] = goal - product(p, &p->step, 1, j);
     TRY(correct(p));
+    double before = fmin(room(p), 1), after = fmin(room_with(p, 1), 1);
     combine(p, 1, &p->step, 1, &p->trial, &p->trial);
-    double before = fmin(room(p, &p->step), 1), after = fmin(room(p, &p->trial), 1);
     *better =
         after > 0.9 * before && gap_after(p, &p->trial, after) < gap_after(p, &p->step, before);
     if (*better)
@@ -155,7 +170,7 @@ static abut_status repeat_corrector(abt_path *p, double goal, bool *better)
 /* Aims at a longer step, and moves the products that would stray there back towards the goal. */
 static abut_status lengthen(abt_path *p, double goal, bool *longer)
 {
-    double alpha = room(p, &p->step), wanted = fmin(growth * alpha + reach, 1);
+    double alpha = room(p), wanted = fmin(growth * alpha + reach, 1);
     *longer = false;
     if (alpha >= long_enough)
         return ABUT_OK;
@@ -164,10 +179,14 @@ static abut_status lengthen(abt_path *p, double goal, bool *longer)
         p->aim[j] = fmax(abt_clip(there, goal / spread, goal * spread) - there, -goal * spread);
     }
     TRY(correct(p));
-    combine(p, 1, &p->step, 1, &p->trial, &p->trial);
-    *longer = room(p, &p->trial) > 1.01 * alpha;
-    if (*longer)
-        take_trial(p);
+    double longest = 1.01 * alpha, best = 0;
+    for (size_t k = 0; k < sizeof weights / sizeof *weights; k++) {
+        double length = room_with(p, weights[k]);
+        best = length > longest ? weights[k] : best;
+        longest = fmax(longest, length);
+    }
+    if ((*longer = best > 0))
+        combine(p, 1, &p->step, best, &p->trial, &p->step);
     return ABUT_OK;
 }
 
@@ -194,11 +213,11 @@ abut_status abt_path_step(abt_path *path)
     p->distance = abt_norm(&p->run->space, p->step.x) / abt_norm(&p->run->space, p->point.x);
     TRY(center(p, &sigma));
     bool better = has_correctors(p), longer = better;
-    for (int k = 0; k < most_correctors && better; k++)
+    for (int k = 0; k < MOST_REPEATS && better; k++)
         TRY(repeat_corrector(p, sigma * p->gap, &better));
-    for (int k = 0; k < most_correctors && longer; k++)
+    for (int k = 0; k < MOST_CORRECTORS && longer; k++)
         TRY(lengthen(p, sigma * p->gap, &longer));
-    p->alpha = fmin(to_boundary * room(p, &p->step), 1);
+    p->alpha = fmin(to_boundary * room(p), 1);
     p->gap = gap_after(p, &p->step, p->alpha);
     p->infeasibility *= 1 - p->alpha * (1 - sigma);
     combine(p, 1, &p->point, p->alpha, &p->step, &p->point);

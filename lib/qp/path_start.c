@@ -7,9 +7,9 @@
 
 /* The slacks are raised by this multiple of the springs' mean stretch, and the multipliers by at
  * least that multiple of their mean force. */
-static const double slack_shift = 0.3, multiplier_shift = 100;
+static const double slack_shift = 0.3, multiplier_shift = 30;
 /* The multipliers are raised by this multiple of the gradient that clipping x would cause. */
-static const double response_shift = 0.3;
+static const double response_shift = 0.01;
 /* No first product s z exceeds their harmonic mean by more, however far its bound. */
 static const double widest_start = 1e4;
 

@@ -146,6 +146,8 @@ static bool slide(abt_planing *p, search *job)
     if (!(start.slope > 64 * DBL_EPSILON * length * job->size))
         return false;
     double leak, t = 2 * aim_along_kernel(p, length, &leak);
+    if (start.slope <= leak * job->size) /* the face's own variables may give all of it */
+        return false;
     line far = line_at(p, start, t);
     if (far.slope <= 0) {
         t = line_search(p, start, t, t);
@@ -174,8 +176,8 @@ static void step(abt_planing *p, search *job, bool *exact)
     double *d = p->newton;
     *exact = false;
     COPY(d, p->r, q->m);
-    abt_equalities_solve(q, d);
-    if (abt_equalities_kernel(q, p->r, d, p->direction) && slide(p, job))
+    abt_gram_solve(&q->inverse, d);
+    if (abt_gram_kernel(&q->inverse, p->r, d, p->direction) && slide(p, job))
         return;
     double slope = abt_dot_local(q->m, d, p->r);
     if (slope <= 4 * DBL_EPSILON * pow(abt_multiplier_norm(q, d), 2)) {

@@ -2,6 +2,7 @@ unit_tests += {
   'qp-conformance': files('conformance.c', 'sample.c'),
   'qp-duals': files('duals.c', 'sample.c', 'spread.c'),
   'qp-factors': files('factors.c', 'dense.c', 'sample.c', 'stack.c'),
+  'qp-gram': files('gram.c'),
   'qp-handles': files('handles.c', 'sample.c'),
   'qp-krylov': files('krylov.c'),
 }

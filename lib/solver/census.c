@@ -37,17 +37,21 @@ abut_status abt_take_census(const abt_assembly *a, abt_census *n)
         }
         n->boundary += boundary;
         n->squares += boundary * boundary;
-        n->cubes += boundary * boundary * boundary;
+        n->entries += (double)part->piece.k.start[part->piece.k.nodes] * a->b * a->b;
         n->clique_entries += rows * rows / 2;
+        n->clique_flops += rows * rows * rows / 3;
     }
     n->boundary = abt_sum_of(a->comm, n->boundary);
     return abt_comm_status(a->comm);
 }
 
+/* A body lies on supports if they hold this share of its surface. One side of a sheet is a half. */
+static const double bedded_share = 0.2;
+
 /* Sums over one part, or over one body. */
 typedef struct {
     double swelling, shear; /* u'Ku for u = x, and for u = (y, x, 0) */
-    double surface;         /* of the lengths of the nodal forces under u = x */
+    double surface, held;   /* of the lengths of the nodal forces under u = x, and on supports */
     double low[3], high[3];
     bool under_rows;
 } response;
@@ -113,10 +117,18 @@ static void sum_bodies(const abt_assembly *a, const double *force, const int32_t
             body->high[c] = MAX(body->high[c], parts[p].high[c]);
         }
     }
-    for (int64_t i = 0; i < a->nodes; i++)
-        if (owner[i] >= 0)
-            parts[abt_root(set, owner[i])].surface +=
-                sqrt(abt_dot_local(a->b, force + i * a->b, force + i * a->b));
+    for (int64_t i = 0; i < a->nodes; i++) {
+        if (owner[i] < 0)
+            continue;
+        response *body = &parts[abt_root(set, owner[i])];
+        double all = 0, held = 0;
+        for (int64_t k = i * a->b; k < (i + 1) * a->b; k++) {
+            all += force[k] * force[k];
+            held += a->supported[k] ? force[k] * force[k] : 0;
+        }
+        body->surface += sqrt(all);
+        body->held += sqrt(held);
+    }
     for (int64_t k = 0; k < a->c.start[a->c.rows]; k++)
         if (owner[a->c.index[k] / a->b] >= 0)
             parts[abt_root(set, owner[a->c.index[k] / a->b])].under_rows = true;
@@ -149,7 +161,7 @@ abut_status abt_take_probe(const abt_assembly *a, abt_probe *probe)
         double span = 0;
         for (int c = 0; c < a->b; c++)
             span = MAX(span, r->high[c] - r->low[c]);
-        if (r->under_rows && r->swelling > 0)
+        if (r->under_rows && r->swelling > 0 && r->held < bedded_share * r->surface)
             probe->slenderness = MAX(probe->slenderness, span * d * r->surface / (2 * r->swelling));
     }
     return ABUT_OK;

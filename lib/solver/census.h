@@ -7,8 +7,10 @@
 typedef struct {
     /* Sums over the subdomains, of all ranks for the first and of this one for the others. */
     double boundary;       /* of the unknowns on their boundaries, */
-    double squares, cubes; /* of the powers of that number, */
-    double clique_entries; /* and of the entries of a dense block on the unknowns under rows */
+    double squares;        /* of the square of that number, */
+    double entries;        /* of the entries that their matrices store, */
+    double clique_entries; /* and for a dense block on the rows that touch each, of its entries */
+    double clique_flops;   /* and of the flops that factorise it */
 } abt_census;
 
 /* Collective. */
@@ -17,8 +19,9 @@ abut_status abt_take_census(const abt_assembly *assembly, abt_census *census);
 /* From the response of K to a uniform swelling and to a uniform shear. Both are 0 unless the nodes
  * have coordinates, and as many components. For one rank. */
 typedef struct {
-    double
-        slenderness; /* the most, among the bodies under rows, of their span over their thickness */
+    /* The most, among the bodies under rows, of their span over their thickness. One that lies on
+     * supports cannot bend, and does not count. */
+    double slenderness;
     double bulk_ratio; /* the most, among the subdomains, of the bulk over the shear modulus */
 } abt_probe;
 

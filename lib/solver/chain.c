@@ -140,6 +140,7 @@ static abut_status pose(abt_chain *c)
 {
     abt_pool_clear(&c->base.pool);
     c->base = (struct abt_base){0};
+    c->warned = false;
     TRY(abt_backend_pose(c->backend, &c->assembly.rhs, NULL));
     char rank[32] = "";
     c->conflict[0] = '\0';

@@ -8,6 +8,9 @@
 #include "decomposition/decomposition.h"
 #include "problem/solution.h"
 
+/* An answer whose residual is above this is too far off for a correction to be small. */
+#define ABT_NEAR_ENOUGH 1e-2
+
 enum {
     ABT_PHASE_ASSEMBLY,
     ABT_PHASE_FACTORIZATION,
@@ -34,6 +37,7 @@ typedef struct {
     abt_pool solution_pool;
     abt_solution solution;
     bool recovered;
+    bool warned;              /* of free motions, in this solve */
     double *last_x, *last_mu; /* what the solution was recovered from, */
     int64_t last_epoch;       /* and when */
 
@@ -76,8 +80,11 @@ abut_status abt_chain_undo_refinement(abt_chain *chain);
 
 /* drift.c */
 
-/* Where the answer leaves motions free, warns, and moves the solution so that u is least. */
-abut_status abt_chain_remove_drift(abt_chain *chain, const abt_qp_answer *answer);
+/* Where the answer leaves motions free, warns, and moves the solution so that u is least. If
+ * it had passed its certificate only by the size of the drift, *outcome says that it has stalled.
+ */
+abut_status abt_chain_remove_drift(abt_chain *chain, const abt_qp_answer *answer,
+                                   abut_outcome *outcome);
 
 /* naming.c */
 

@@ -13,6 +13,9 @@ static const double no_length = 1e-14;  /* of a motion's length squared, in what
 static const double no_closing = 1e-11; /* of a motion, in a gap */
 static const double no_motion = 1e-12;  /* of mu, in what is left of it */
 
+/* A certificate is relative to the displacements. It vouches for nothing if they shrink to this. */
+static const double void_share = 0.5;
+
 enum {
     WALLS_PER_MOTION = 20 /* the search ends after so many; it mostly meets fewer than two */
 };
@@ -30,12 +33,14 @@ static abut_status find_free_motions(abt_pool *pool, const double *x, drift *f)
 {
     abt_backend *b = f->backend;
     abt_equalities *q = &b->equalities;
-    double noise = no_force * (abt_norm(&b->qp.space, x) + abt_norm(&b->qp.space, b->gaps));
+    const double *x0 = f->chain->base.x;
+    double noise = no_force * (abt_norm(&b->qp.space, x) + abt_norm(&b->qp.space, b->gaps) +
+                               (x0 ? abt_norm(&b->qp.space, x0) : 0));
     NEW(pool, f->loaded, b->size);
     for (int32_t i = 0; i < b->size; i++)
         f->loaded[i] = x[i] > b->lower[i] + noise;
     TRY(abt_equalities_use(q, f->loaded));
-    return abt_coarse_kernel(pool, &q->coarse, &q->gram, &f->count, &f->basis);
+    return abt_coarse_kernel(pool, &q->inverse.coarse, &q->gram, &f->count, &f->basis);
 }
 
 /* Adds one share of R'R basis, and then of R'u. */
@@ -170,7 +175,7 @@ static abut_status warn(abt_pool *pool, const drift *f)
                    motion);
 }
 
-abut_status abt_chain_remove_drift(abt_chain *c, const abt_qp_answer *answer)
+abut_status abt_chain_remove_drift(abt_chain *c, const abt_qp_answer *answer, abut_outcome *outcome)
 {
     SCRATCH(scratch, c->context);
     abt_backend *b = c->backend;
@@ -180,6 +185,7 @@ abut_status abt_chain_remove_drift(abt_chain *c, const abt_qp_answer *answer)
     if (f.count == 0)
         return ABUT_OK;
     double *wanted, *mu, before = abt_solution_residual(&c->solution);
+    double drifted = c->solution.max_displacement, tolerance = c->context->options.tolerance;
     NEW(&scratch, wanted, f.count);
     NEW(&scratch, mu, b->motion_count);
     TRY(orthonormalise(&scratch, &f, wanted));
@@ -189,9 +195,20 @@ abut_status abt_chain_remove_drift(abt_chain *c, const abt_qp_answer *answer)
         mu[j] = answer->mu[j] - mu[j];
         mu[j] *= fabs(mu[j]) > noise;
     }
-    TRY(warn(&scratch, &f));
+    if (!c->warned)
+        TRY(warn(&scratch, &f));
+    c->warned = true;
     TRY(abt_chain_map_back(c, answer->x, mu));
-    if (abt_solution_residual(&c->solution) > MAX(before, c->context->options.tolerance))
-        return abt_chain_map_back(c, answer->x, answer->mu); /* keep what the certificate passed */
+    double after = abt_solution_residual(&c->solution);
+    if (after <= MAX(before, tolerance))
+        return ABUT_OK;
+    if (c->solution.max_displacement > void_share * drifted)
+        return abt_chain_map_back(c, answer->x, answer->mu); /* keep what the certificate saw */
+    if (*outcome == ABUT_CONVERGED)
+        abt_say(c->context,
+                "the solve has stalled at %.3g times the tolerance: free motions had drifted by "
+                "%.3g, which hid that error",
+                after / tolerance, drifted);
+    *outcome = ABUT_ITERATION_LIMIT;
     return ABUT_OK;
 }

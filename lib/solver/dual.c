@@ -134,6 +134,7 @@ static abut_status recover(abt_chain *c, const abut_qp_solver *solver, abut_outc
     if (!solver->solved || solver->n != c->backend->size || solver->m != c->backend->motion_count)
         return FAIL(c->context, ABUT_ERROR_ORDER,
                     "the QP solver holds no answer to this dual's QP");
+    c->warned = false;
     return abt_chain_conclude(c, &solver->answer, outcome);
 }
 

@@ -1,6 +1,6 @@
 /* The passes of the QP solver that make up one solve. Nearly always there is one. A pass that
- * rounding has stalled gives way to a correction of its answer, and a slow one to the plan's second
- * course, which goes on from its iterate. */
+ * rounding has stalled gives way to a correction of its answer, and one that is slow, or still
+ * stalled, to the plan's second course, which goes on from its iterate. */
 #include <math.h>
 
 #include "solver/solver.h"
@@ -9,14 +9,11 @@ enum {
     MOST_REFINEMENTS = 4
 };
 
-/* An answer whose residual is above this is too far off for a correction to be small. */
-static const double near_enough = 1e-2;
-
 typedef struct {
     abut_solver *solver;
     abt_chain *chain;
     abut_outcome outcome;
-    abt_watch watch;              /* on the last pass */
+    abt_watch watch;              /* on the last pass that was no correction */
     abut_report steps;            /* of the last pass */
     int64_t iterations, products; /* of all passes */
     int refinements;
@@ -80,7 +77,8 @@ static abut_status run_pass(loop *l)
     abt_qp qp = l->chain->backend->qp;
     abt_options options = l->chain->backend->plan.options;
     double start = abt_clock();
-    TRY(abt_plan_watch(l->chain, correcting ? NULL : &s->situation, &l->watch, &qp));
+    abt_watch on_correction, *watch = correcting ? &on_correction : &l->watch;
+    abt_plan_watch(l->chain, correcting ? NULL : &s->situation, watch, &qp);
     qp.earlier_iterations = l->iterations;
     if (correcting)
         qp.first_guess = NULL;
@@ -88,6 +86,7 @@ static abut_status run_pass(loop *l)
         options.max_iterations -= l->iterations;
     l->steps = (abut_report){.context = s->context};
     TRY(abt_qp_solve(&qp, &options, &s->answer, &l->steps));
+    TRY(watch->status);
     s->seconds_iterations += abt_clock() - start;
     abt_report_integer(&l->steps, "iterations", l->iterations += s->answer.iterations);
     abt_report_integer(&l->steps, "operator_products", l->products += s->answer.products);
@@ -112,7 +111,8 @@ static abut_status correct(loop *l, bool narrow, bool *gained)
     TRY(abt_chain_refine(c, answer->x, narrow));
     ZERO(answer->x, c->backend->size);
     ZERO(answer->mu, c->backend->motion_count);
-    answer->warm = false;
+    /* An active set starts from zero anyway, but a path would start afresh. */
+    answer->warm = c->backend->plan.options.qp == ABT_QP_INTERIOR_POINT;
     TRY(run_pass(l));
     bool answered = answer->outcome != ABUT_INFEASIBLE && answer->outcome != ABUT_UNBOUNDED;
     if (answered)
@@ -133,8 +133,9 @@ static abut_status correct(loop *l, bool narrow, bool *gained)
 static abut_status refine(loop *l)
 {
     abt_chain *c = l->chain;
-    if (!can_go_on(l) || c->context->options.stopping != ABT_STOP_CERTIFICATE ||
-        !(abt_solution_residual(&c->solution) < near_enough))
+    bool near = l->solver->answer.outcome == ABUT_CONVERGED || /* but for its drift */
+                abt_solution_residual(&c->solution) < ABT_NEAR_ENOUGH;
+    if (!can_go_on(l) || c->context->options.stopping != ABT_STOP_CERTIFICATE || !near)
         return ABUT_OK;
     int most = l->refinements + MOST_REFINEMENTS;
     for (int narrow = true; narrow >= false; narrow--)
@@ -144,14 +145,13 @@ static abut_status refine(loop *l)
     return ABUT_OK;
 }
 
-static abut_status run_course(loop *l, bool warm, bool *slow)
+static abut_status run_course(loop *l, bool warm)
 {
     abut_solver *s = l->solver;
     TRY(start_answer(s, warm));
     TRY(run_pass(l));
     TRY(conclude(l));
-    *slow = l->watch.slow;
-    if (!*slow)
+    if (!l->watch.slow)
         TRY(refine(l));
     return l->chain->recovered
                ? abt_iterate_keep(&s->iterate, &l->chain->assembly, &l->chain->solution)
@@ -159,7 +159,7 @@ static abut_status run_course(loop *l, bool warm, bool *slow)
 }
 
 /* The report keeps what the first update did to the subdomains. */
-static abut_status change_course(loop *l, bool *cancelled)
+static abut_status change_course(loop *l, abt_course second, bool *cancelled)
 {
     static const char *const kept[] = {"subdomains_analyzed", "subdomains_factorized"};
     abt_chain *c = l->chain;
@@ -168,7 +168,7 @@ static abut_status change_course(loop *l, bool *cancelled)
     char method[32], qp[32], preconditioner[32];
     for (int k = 0; k < 2; k++)
         TRY(abut_report_get_integer(&c->report, kept[k], &counts[k]));
-    l->solver->situation.changed = true;
+    l->solver->situation.second = second;
     TRY(abt_plan_choose(c, &l->solver->situation, &plan));
     TRY(abt_log(c->context, ABUT_LOG_INFO,
                 "convergence is slow after %" PRId64
@@ -205,15 +205,18 @@ abut_status abt_solver_loop(abut_solver *s, abut_outcome *outcome)
     SCRATCH(scratch, s->context);
     abt_comm before = s->context->ranks;
     loop *l;
-    bool slow, cancelled = false;
+    abt_course second = ABT_COURSE_NONE;
+    bool cancelled = false;
     NEW_ZERO(&scratch, l, 1);
     l->solver = s;
     l->chain = &s->chain;
-    TRY(run_course(l, s->context->options.warm_start, &slow));
-    if (slow && can_go_on(l)) {
-        TRY(change_course(l, &cancelled));
+    TRY(run_course(l, s->context->options.warm_start));
+    if (can_go_on(l))
+        TRY(abt_plan_second_course(&l->watch, &second));
+    if (second != ABT_COURSE_NONE) {
+        TRY(change_course(l, second, &cancelled));
         if (!cancelled)
-            TRY(run_course(l, true, &slow));
+            TRY(run_course(l, true));
     }
     *outcome = cancelled ? ABUT_CANCELLED : l->outcome;
     if (cancelled)

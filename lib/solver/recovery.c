@@ -95,8 +95,10 @@ abut_status abt_chain_conclude(abt_chain *c, const abt_qp_answer *answer, abut_o
                                           : explain_infeasible(c, answer->x);
     }
     TRY(abt_chain_map_back(c, answer->x, answer->mu));
-    if (answer->outcome == ABUT_CONVERGED && c->backend->motion_count > 0)
-        TRY(abt_chain_remove_drift(c, answer));
+    bool near = answer->outcome == ABUT_ITERATION_LIMIT && answer->ending != ABT_OUT_OF_STEPS &&
+                abt_solution_residual(&c->solution) < ABT_NEAR_ENOUGH;
+    if ((answer->outcome == ABUT_CONVERGED || near) && c->backend->motion_count > 0)
+        TRY(abt_chain_remove_drift(c, answer, outcome));
     abt_solution_report(&c->solution, &c->report);
     return ABUT_OK;
 }

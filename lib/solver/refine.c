@@ -6,17 +6,19 @@
 
 #include "solver/chain.h"
 
-/* A correction is not expected to move anything by more than this share of the displacements. */
-static const double narrow_gap = 1e-5;
+/* A correction is not expected to move anything by more than this share of the displacements, or
+ * by that multiple of the residual. */
+static const double narrow_gap = 1e-5, narrow_residuals = 100;
 
 /* f = the imbalance, gap = what is left of each gap, and no support moves. */
 static abut_status find_residual(const abt_chain *c, bool narrow, const abt_rhs *rest)
 {
     const abt_assembly *a = &c->assembly;
     const abt_solution *now = &c->solution;
+    double share = MAX(narrow_gap, narrow_residuals * abt_solution_residual(now));
     for (int32_t row = 0; row < a->c.rows; row++) {
         const double *entries = a->c.value + a->c.start[row];
-        double wide = narrow_gap * now->max_displacement *
+        double wide = share * now->max_displacement *
                       sqrt(abt_dot_local(a->c.start[row + 1] - a->c.start[row], entries, entries));
         bool open = a->inequality[row] && now->multiplier[row] == 0;
         rest->gap[row] = narrow && open ? MIN(now->gap[row], wide) : now->gap[row];
@@ -50,6 +52,8 @@ abut_status abt_chain_refine(abt_chain *c, const double *x, bool narrow)
     c->recovered = false;
     double noise = b->qp.e_noise; /* the imbalance carries the rounding of the whole load */
     TRY(abt_backend_pose(b, &rest, base.x));
+    if (noise == 0) /* no free motion is loaded, so all of e is rounding */
+        noise = sqrt(abt_dot_local(b->motion_count, b->e, b->e));
     b->qp.e_noise = MAX(b->qp.e_noise, noise);
     return ABUT_OK;
 }

@@ -23,7 +23,8 @@ static void use_decomposition(abut_solver *s, abut_decomposition *decomposition)
     abt_chain_clear(&s->chain);
     if (decomposition)
         abt_chain_init(&s->chain, decomposition);
-    s->solved = s->situation.changed = false;
+    s->solved = false;
+    s->situation = (abt_situation){.decomposed = s->situation.decomposed};
     s->answer_build = 0;
 }
 
@@ -80,8 +81,9 @@ static abut_status decompose(abut_solver *s)
 /* Other rows may be easier, or too many. And a failure can leave the ranks apart. */
 static void review_situation(abut_solver *s)
 {
-    bool holds = s->situation.changed && s->situation_rows == s->problem->version.rows;
-    s->situation.changed = !abt_any(s->context->comm, !holds);
+    bool holds = s->situation.second && s->situation_rows == s->problem->version.rows;
+    if (abt_any(s->context->comm, !holds))
+        s->situation.second = ABT_COURSE_NONE;
     s->situation_rows = s->problem->version.rows;
 }
 

@@ -16,15 +16,15 @@ SMALL = [command for command, row in REFERENCE.items() if row["unknowns"] < 5000
 ROWS = list(REFERENCE) if os.environ.get("ABUT_ALL_ROWS") == "1" else SMALL
 COERCIVE = "membranes --n 16 --loads -1,-3 --coercive"
 FLOATING = ["membranes --n 16 --loads -3,-1", "six-blocks --n 10", "cubes --n 4"]
-GENERAL = ["active-set", "outer-active-set", "smalbe", "augmented-lagrangian"]
+GENERAL = ["interior-point", "active-set", "outer-active-set", "smalbe", "augmented-lagrangian"]
 BOUNDS_ONLY = ["mprgp", "proportioning", "polyak", "gradient-projection"]
 
 
 def applies(command, method, qp):
-    """On a grid, only FETI-DP without a floating body has a dual problem without equalities."""
+    """On a grid, only FETI-DP and direct have no equalities, and only if no body floats."""
     if method == "hybrid":
         return qp == "outer-active-set"
-    return qp in GENERAL or (method == "feti-dp" and command == COERCIVE)
+    return qp in GENERAL or (method in ("feti-dp", "direct") and command == COERCIVE)
 
 
 class Reference(DriverTest):

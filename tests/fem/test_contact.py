@@ -226,8 +226,13 @@ class Contact(DriverTest):
         geometry.write_text((ASSEMBLY / "engine.geo").read_text() + "Mesh.ElementOrder = 1;\n")
         result = run(f"contact {flags}", self.mesh(geometry))
         self.assertEqual(result.report["status"], "converged", result)
-        self.assertEqual(result["rigid_modes"], 18 * 6 + 3 * 3 + 2)
-        self.assertLess(result["iterations"], 200)
+        self.assertEqual(result.report["method"], "direct")
+        self.assertLessEqual(result["iterations"], 25)
+        torn = run(f"contact {flags} --set method=feti-dp", self.mesh(geometry))
+        self.assertEqual(torn.report["status"], "converged", torn)
+        self.assertEqual(torn["rigid_modes"], 18 * 6 + 3 * 3 + 2)
+        self.assertLess(torn["iterations"], 200)
+        self.assertAlmostEqual(result["contact_force"] / torn["contact_force"], 1, places=4)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from support.drivers import METHODS, DriverTest, reference, run
+from support.drivers import DECOMPOSED, DriverTest, reference, run
 
 SECONDS = 120  # only to end a hang
 
@@ -23,7 +23,7 @@ class Cubes(DriverTest):
 
     def test_the_ranks_change_neither_the_energy_nor_the_iterations(self):
         n, grid = (24, 4) if os.environ.get("ABUT_ALL_ROWS") == "1" else (8, 2)
-        for method in METHODS:
+        for method in DECOMPOSED:
             with self.subTest(method=method):
                 counts = [
                     self.solve_cubes(n, f"--grid {grid}", ranks, method=method)["iterations"]
@@ -32,11 +32,16 @@ class Cubes(DriverTest):
                 self.assertLessEqual(max(counts) - min(counts), 2, counts)
 
     def test_a_rank_may_have_no_box(self):
-        for method in METHODS:
+        for method in DECOMPOSED:
             with self.subTest(method=method):
                 result = self.solve_cubes(4, "--grid 1", 3, method=method)
                 self.assertEqual((result["subdomains"], result["ranks"]), (2, 3))
                 self.assertGreater(result["peak_bytes_2"], 1e6)
+
+    def test_direct_takes_one_rank_and_says_so_on_more(self):
+        self.solve_cubes(4, "--grid 2", 1, method="direct")
+        result = run("cubes-mpi --n 4", ranks=2, method="direct")
+        self.assert_refused(result, "method=direct needs one rank")
 
     def test_threads_inside_ranks_change_no_digit(self):
         one, two = (self.solve_cubes(4, "--grid 3x2x1", 2, threads=n).report for n in (1, 2))

@@ -3,8 +3,9 @@ unit_tests += {
   'process': files('process.c'),
   'solver-faults': files('faults.c'),
   'solver-host-subdomains': files('host_subdomains.c'),
-  'solver-levels': files('levels.c'),
   'solver-misuse': files('faults_misuse.c'),
+  'solver-plan': files('plan.c'),
+  'solver-reports': files('reports.c'),
   'solver-ranks': files('ranks.c'),
   'solver-resolve': files('resolve.c'),
 }

@@ -1,7 +1,8 @@
-/* The change of level: thin parts make the solver turn to the interface preconditioner. */
+/* What `auto` picks, and its change of course. */
 #include <stdio.h>
 
 #include "fem/blocks.h"
+#include "solver/solver.h"
 #include "support/oracle.h"
 
 enum {
@@ -41,10 +42,11 @@ static void assert_reported(const rig *r, const char *name, const char *expected
     assert_string_equal(value, expected);
 }
 
-/* Solves on the same solver, under another load. */
+/* Solves on the same solver, under a larger load. */
 static void assert_solved_again(rig *r, double tolerance)
 {
-    rig_push(r, LEAVES - 1, 1, 1, 1, -2e-7);
+    for (int i = 0; i < r->n; i++)
+        r->load[i] *= 1.5;
     assert_ok(r->context, abut_problem_set_loads(r->problem, r->n, NULL, r->load));
     assert_ok(r->context, abut_solver_solve(r->solver, &r->outcome));
     assert_int_equal(r->outcome, ABUT_CONVERGED);
@@ -57,21 +59,140 @@ static void assert_solved_again(rig *r, double tolerance)
         fail_msg("%s", objection);
 }
 
-static void thin_leaves_turn_to_the_interface_preconditioner_and_stay_there(void **state)
+/* A membrane over a floor, with a row at each node. */
+static rig *membrane(abut_context *context, int cells)
+{
+    rig *r = rig_lattice(context, ABUT_PHYSICS_DIFFUSION, 2, (int[]){1, 1}, cells, 1, 0);
+    for (int i = 0; i < r->nodes; i++) {
+        const double *x = rig_position(r, i);
+        double gap = 0.02 + 0.02 * sin(9 * x[0]) * cos(7 * x[1]);
+        r->fixed[i] = x[0] == 0;
+        r->load[i] = -0.5 / r->nodes;
+        rig_add_row(r, (rig_row){ABUT_ROW_AT_MOST, 1, {i}, {-1}, gap});
+    }
+    return r;
+}
+
+static void the_probe_measures_slenderness_and_bulk(void **state)
+{
+    rig *r = leaf_spring(*state);
+    rig_solve(r);
+    abt_probe probe = r->solver->situation.probe;
+    assert_near(probe.slenderness * thickness, 1, 0.02);
+    assert_near(probe.bulk_ratio, (1 + POISSON) / (1 - POISSON), 1e-9); /* in plane stress */
+    for (int k = 0; k < LEAVES; k++)
+        rig_fix(r, k, 1, 0, 1, 0); /* now each lies on supports */
+    rig_solve(r);
+    assert_near(r->solver->situation.probe.slenderness, 0, 0);
+    rig_destroy(r);
+}
+
+static void thin_leaves_go_direct_and_keep_their_factors(void **state)
+{
+    rig *r = leaf_spring(*state);
+    assert_solved(r, 1e-6);
+    assert_reported(r, "method", "direct");
+    assert_reported(r, "qp", "interior-point");
+    double first = rig_figure(r, "iterations");
+    assert_solved_again(r, 1e-6);
+    assert_reported(r, "direct_analyzed", "0");
+    assert_reported(r, "direct_condensed", "0");
+    assert_true(rig_figure(r, "iterations") < first);
+    rig_destroy(r);
+}
+
+static void a_plate_with_a_row_at_each_node_takes_a_few_direct_steps(void **state)
+{
+    rig *r = membrane(*state, 59);
+    rig_solve(r);
+    assert_reported(r, "method", "direct");
+    assert_in_range(rig_figure(r, "iterations"), 1, 25);
+    rig_destroy(r);
+}
+
+static void assert_decomposed(rig *r)
+{
+    assert_solved(r, 1e-5);
+    assert_true(rig_figure(r, "subdomain_flops") > 0);
+    assert_reported(r, "direct_flops", "0");
+}
+
+static void programs_that_speak_of_the_decomposition_keep_it(void **state)
+{
+    static const char *const options[][2] = {
+        {"subdomains=24", "subdomains=0"},
+        {"partition=metis", "partition=auto"},
+        {"preconditioner=dirichlet", "preconditioner=auto"},
+        {"primal=edges", "primal=auto"},
+        {"operators=dense", "operators=auto"},
+        {"qp=active-set", "qp=auto"},
+        {"memory_limit=0.001", "memory_limit=0"},
+        {"stopping=dual tolerance=1e-12", "stopping=certificate tolerance=1e-6"}};
+    rig *r = leaf_spring(*state);
+    for (int k = 0; k < COUNT(options); k++) {
+        set_options(*state, options[k][0]);
+        assert_decomposed(r);
+        set_options(*state, options[k][1]);
+        assert_ok(r->context, abut_solver_solve(r->solver, &r->outcome));
+        assert_reported(r, "method", "direct");
+    }
+    rig_cut_boxes(r, 0.5);
+    assert_decomposed(r);
+    rig_destroy(r);
+}
+
+static void a_decomposed_solve_changes_course_once_and_stays_there(void **state)
+{
+    rig *r = leaf_spring(*state);
+    set_options(*state, "subdomains=24");
+    assert_solved(r, 1e-6);
+    assert_reported(r, "preconditioner", "interface");
+    assert_reported(r, "method", "feti-dp");
+    double first = rig_figure(r, "iterations");
+
+    assert_solved_again(r, 1e-6);
+    assert_reported(r, "preconditioner", "interface");
+    assert_reported(r, "subdomains_factorized", "0");
+    assert_true(rig_figure(r, "iterations") < first);
+    rig_destroy(r);
+}
+
+static abut_status allow_memory(void *context, const char *phase, int64_t iteration,
+                                double residual, int *cancel)
+{
+    (void)phase, (void)residual;
+    *cancel = 0;
+    if (iteration > 0)
+        ((abut_context *)context)->options.memory_limit = 0;
+    return ABUT_OK;
+}
+
+/* No problem that a dense solve can check starts decomposed, unless memory is short at first. */
+static void a_slow_solve_turns_direct_with_its_iterate(void **state)
+{
+    rig *r = leaf_spring(*state);
+    set_options(*state, "memory_limit=0.001");
+    assert_ok(r->context, abut_context_set_progress(r->context, allow_memory, r->context));
+    assert_solved(r, 1e-6);
+    assert_true(rig_figure(r, "subdomains_factorized") > 0);
+    assert_reported(r, "method", "direct");
+    assert_true(r->solver->answer.warm);
+    rig_destroy(r);
+}
+
+static void a_looser_tolerance_never_takes_more_steps(void **state)
 {
     static const char *const options[] = {"subdomains=0", "subdomains=24"};
     for (int k = 0; k < COUNT(options); k++) {
         rig *r = leaf_spring(*state);
         set_options(*state, options[k]);
-        assert_solved(r, 1e-6);
-        assert_reported(r, "preconditioner", "interface");
-        assert_reported(r, "method", "feti-dp");
-        double first = rig_figure(r, "iterations");
-
-        assert_solved_again(r, 1e-6);
-        assert_reported(r, "preconditioner", "interface");
-        assert_reported(r, "subdomains_factorized", "0");
-        assert_true(rig_figure(r, "iterations") < first);
+        double most = INFINITY;
+        for (int digits = 8; digits >= 2; digits--) {
+            assert_ok(r->context, abut_option_set_real(r->context, "tolerance", pow(10, -digits)));
+            rig_solve(r);
+            assert_true(rig_figure(r, "iterations") <= most);
+            most = rig_figure(r, "iterations");
+        }
         rig_destroy(r);
     }
 }
@@ -86,9 +207,10 @@ static void a_method_that_was_asked_for_is_kept(void **state)
     rig_destroy(r);
 }
 
-static void the_limit_and_its_message_count_the_steps_of_all_levels(void **state)
+static void the_limit_and_its_message_count_the_steps_of_both_courses(void **state)
 {
     rig *r = leaf_spring(*state);
+    set_options(*state, "subdomains=24");
     rig_solve(r);
     assert_reported(r, "preconditioner", "interface");
     int limit = (int)rig_figure(r, "iterations") - 2;
@@ -106,8 +228,14 @@ static void the_limit_and_its_message_count_the_steps_of_all_levels(void **state
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        context_test(thin_leaves_turn_to_the_interface_preconditioner_and_stay_there),
-        context_test(the_limit_and_its_message_count_the_steps_of_all_levels),
+        context_test(the_probe_measures_slenderness_and_bulk),
+        context_test(thin_leaves_go_direct_and_keep_their_factors),
+        context_test(a_plate_with_a_row_at_each_node_takes_a_few_direct_steps),
+        context_test(programs_that_speak_of_the_decomposition_keep_it),
+        context_test(a_decomposed_solve_changes_course_once_and_stays_there),
+        context_test(a_slow_solve_turns_direct_with_its_iterate),
+        context_test(a_looser_tolerance_never_takes_more_steps),
+        context_test(the_limit_and_its_message_count_the_steps_of_both_courses),
         context_test(a_method_that_was_asked_for_is_kept),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -13,7 +13,8 @@ from pathlib import Path
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("ABUT_BUILD", SOURCE / "build")).resolve()
 LAUNCH = SOURCE / "tests" / "mpi" / "launch"
-METHODS = ["feti", "total-feti", "feti-dp", "hybrid"]
+DECOMPOSED = ["feti", "total-feti", "feti-dp", "hybrid"]
+METHODS = [*DECOMPOSED, "direct"]
 
 
 @dataclass

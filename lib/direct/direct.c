@@ -46,6 +46,32 @@ static abut_status take_update(void *direct, int32_t piece, const double *update
     return ABUT_OK;
 }
 
+static bool is_on_rim(const abt_border *border, int32_t node)
+{
+    return border->role[node] == ABT_NODE_BOUNDARY || border->role[node] == ABT_NODE_LAST;
+}
+
+static abut_status copy_rim(abt_pool *pool, const abt_border *border, const abt_blocks *a,
+                            abt_blocks *rim)
+{
+    int64_t block = (int64_t)a->size * a->size;
+    *rim = (abt_blocks){.nodes = a->nodes, .size = a->size};
+    NEW_ZERO(pool, rim->start, (int64_t)a->nodes + 1);
+    for (int64_t i = 0, count = 0; i < a->nodes; rim->start[++i] = count)
+        for (int64_t k = a->start[i]; k < a->start[i + 1]; k++)
+            count += is_on_rim(border, (int32_t)i) || is_on_rim(border, a->index[k]);
+    NEW(pool, rim->index, rim->start[a->nodes]);
+    NEW(pool, rim->value, rim->start[a->nodes] * block);
+    for (int32_t i = 0; i < a->nodes; i++)
+        for (int64_t k = a->start[i], at = rim->start[i]; at < rim->start[i + 1]; k++)
+            if (is_on_rim(border, i) || is_on_rim(border, a->index[k])) {
+                rim->index[at] = a->index[k];
+                COPY(rim->value + at * block, a->value + k * block, block);
+                at++;
+            }
+    return ABUT_OK;
+}
+
 static abut_status condense(abt_direct *d)
 {
     const abt_assembly *s = d->base.assembly;
@@ -64,6 +90,7 @@ static abut_status condense(abt_direct *d)
     for (int32_t i = 0; i < s->n; i++)
         d->scale[i] = s->diagonal[i] > 0 ? 1 / sqrt(s->diagonal[i]) : 0;
     abt_whole_fill(&d->layout.whole, border, &d->base.rows.c, d->scale, &d->a);
+    TRY(copy_rim(pool, border, &d->a, &d->rim));
     TRY(abt_border_reduce(pool, border, d->a.value, &d->reduced));
     TRY(abt_saddle_reserve(pool, d->reduced));
     TRY(abt_cholesky_create(pool, border->analysis, &d->interior));

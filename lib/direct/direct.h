@@ -31,6 +31,7 @@ typedef struct {
 
     abt_pool factor_pool;
     abt_blocks a;         /* the bordered matrix */
+    abt_blocks rim;       /* those of its blocks that touch an unknown of S */
     double *scale;        /* 1 / sqrt(diag K), or 0 */
     uint8_t *held;        /* by unknown of `a` */
     abt_scaled_rows ties; /* those that are absorbed, */

@@ -2,8 +2,9 @@
  * and bodies cut along one dissection of them all. */
 #include "direct/layout.h"
 
-/* Counting the second layout costs about this many flops for each unknown. */
-static const double analysis_flops = 1e5;
+/* Counting the second layout costs about this many flops for each unknown. Where it pays, it saves
+ * about that share of the work on the first one's cliques. */
+static const double analysis_flops = 6e4, saved_share = 0.3;
 
 void abt_layout_clear(abt_layout *l)
 {
@@ -15,6 +16,14 @@ void abt_layout_clear(abt_layout *l)
 static double cost_of(const abt_border *border)
 {
     return border->once + ABT_USUAL_STEPS * border->step;
+}
+
+static double clique_flops(const abt_border *border)
+{
+    double flops = 0;
+    for (const abt_clique *c = border->cliques; c < border->cliques + border->piece_count; c++)
+        flops += (double)c->size * c->size * c->size / 3;
+    return flops;
 }
 
 /* Takes this layout, if it is the first or the cheaper. */
@@ -46,7 +55,7 @@ static abut_status analyse(abt_layout *l, const abt_assembly *a)
     TRY(abt_whole_create(&l->pool, &rows, &l->whole));
     TRY(abt_skeleton_create(&scratch, &l->whole, &skeleton));
     TRY(try_layout(l, skeleton, false));
-    if (ABT_USUAL_STEPS * l->border.step > analysis_flops * a->n)
+    if (saved_share * ABT_USUAL_STEPS * clique_flops(&l->border) > analysis_flops * a->n)
         TRY(try_layout(l, skeleton, true));
     return ABUT_OK;
 }

@@ -86,9 +86,10 @@ typedef struct {
     abt_border border;
 } abt_layout;
 
-/* The factorisations of the reduced matrix in a solve, by which a layout is chosen. */
+/* The factorisations of the reduced matrix in a solve, by which a layout is chosen. One on a face
+ * counts for less, as it leaves out the open rows. */
 enum {
-    ABT_USUAL_STEPS = 10
+    ABT_USUAL_STEPS = 7
 };
 
 /* layout.c */

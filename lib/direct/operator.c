@@ -32,10 +32,11 @@ abut_status abt_direct_product(void *direct, const double *x, double *y)
     return ABUT_OK;
 }
 
-/* d->w = load - A d->v, where `load` may be NULL. */
-static void find_residual(abt_direct *d, const double *load)
+/* d->w = load - A d->v, where `load` may be NULL. The rim serves for A if v is zero off the
+ * unknowns of S, or if w is wanted only there. */
+static void find_residual(abt_direct *d, const abt_blocks *a, const double *load)
 {
-    abt_blocks_multiply(&d->a, d->v, d->w);
+    abt_blocks_multiply(a, d->v, d->w);
     for (int32_t i = 0, n = d->a.nodes * d->a.size; i < n; i++)
         d->w[i] = (load ? load[i] : 0) - d->w[i];
 }
@@ -46,7 +47,7 @@ void abt_direct_extend(abt_direct *d, const double *load, const double *reduced)
     ZERO(d->v, d->a.nodes * d->a.size);
     for (int32_t k = 0; k < border->size; k++)
         d->v[border->unknown[k]] = reduced[k];
-    find_residual(d, load);
+    find_residual(d, &d->rim, load);
     abt_cholesky_solve(d->interior, d->w);
     for (int32_t k = border->rows; k < border->size; k++)
         d->w[border->unknown[k]] = reduced[k];
@@ -65,7 +66,7 @@ static void find_load(abt_direct *d)
         moved |= d->v[i] != 0;
     }
     if (moved)
-        find_residual(d, d->load);
+        find_residual(d, &d->a, d->load);
     for (int32_t i = 0; i < n; i++)
         d->load[i] = d->held[i] ? 0 : moved ? d->w[i] : d->load[i];
     abt_scaled_rows_gaps(&d->ties, &b->rhs, d->v);
@@ -101,7 +102,7 @@ abut_status abt_direct_pose(abt_backend *b)
     b->unloaded = abt_dot_local(d->a.nodes * d->a.size, d->load, d->load) == 0;
     COPY(d->v, d->load, d->a.nodes * d->a.size);
     abt_cholesky_solve(d->interior, d->v); /* y = K_II^-1 f_I */
-    find_residual(d, d->load);
+    find_residual(d, &d->rim, d->load);
     for (int32_t r = 0; r < border->rows; r++) /* C_I y */
         b->d[r] = -d->w[border->unknown[r]];
     for (int32_t k = 0; k < b->coarse; k++) /* g = f_c - K_cI y */

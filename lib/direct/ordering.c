@@ -13,8 +13,8 @@
 #include "direct/layout.h"
 
 enum {
-    LEAF_UNKNOWNS = 48,  /* below this a dense front is faster than another cut */
-    METIS_VERTICES = 200 /* below this a cut by coordinates is as good */
+    LEAF_UNKNOWNS = 48, /* below this a dense front is faster than another cut */
+    METIS_VERTICES = 80 /* below this a cut by coordinates is as good */
 };
 
 struct abt_skeleton {

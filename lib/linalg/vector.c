@@ -1,5 +1,6 @@
 #include "linalg/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "core/parallel.h"
@@ -22,6 +23,16 @@ double abt_dot_local(int64_t n, const double *x, const double *y)
     for (int k = 0; k < 8; k++)
         sum += lane[k];
     return sum;
+}
+
+double abt_length(int64_t n, const double *x)
+{
+    double squares = abt_dot_local(n, x, x), length = 0;
+    if (squares > DBL_MIN / DBL_EPSILON && squares < DBL_MAX)
+        return sqrt(squares);
+    for (int64_t i = 0; i < n; i++)
+        length = hypot(length, x[i]);
+    return length;
 }
 
 void abt_axpy_local(int64_t n, double a, const double *x, double *y)

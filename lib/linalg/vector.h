@@ -27,6 +27,8 @@ void abt_assign(const abut_context *context, int64_t n, const double *x, double 
 
 /* x'y on one thread of one rank. */
 double abt_dot_local(int64_t n, const double *x, const double *y);
+/* |x| likewise, whatever its scale. */
+double abt_length(int64_t n, const double *x);
 /* y += a x likewise. */
 void abt_axpy_local(int64_t n, double a, const double *x, double *y);
 /* Takes from v its parts along `count` orthonormal vectors, and scales what is left to length 1.

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "linalg/vector.h"
+
 /* A coefficient below this share of its row's largest is the rounding of a normal. */
 static const double negligible = 1e-10;
 /* A row on supports alone holds if it is off by this share of its terms. */
@@ -29,14 +31,12 @@ static void add_row(abt_scaled_rows *s, int32_t source, bool normalize, int64_t 
 {
     abt_sparse *c = &s->c;
     int64_t begin = c->start[c->rows], end = begin;
-    double length = 0;
     for (int64_t k = 0; k < count; k++)
         if (abt_scaled_rows_moves(s, unknowns[k])) {
             c->index[end] = unknowns[k];
-            c->value[end] = coefficients[k] / sqrt(s->assembly->diagonal[unknowns[k]]);
-            length = hypot(length, c->value[end++]);
+            c->value[end++] = coefficients[k] / sqrt(s->assembly->diagonal[unknowns[k]]);
         }
-    length = normalize ? length : 1;
+    double length = normalize ? abt_length(end - begin, c->value + begin) : 1;
     for (int64_t k = begin; k < end; k++)
         c->value[k] /= length;
     s->source[c->rows] = source;

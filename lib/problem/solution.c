@@ -78,12 +78,13 @@ static abut_status sum_rows(const abt_assembly *s, abt_solution *x, double *sums
 {
     abt_assign(s->context, s->n, NULL, x->force);
     for (int32_t row = 0; row < s->c.rows; row++) {
-        double gap = s->rhs.gap[row], bound = fabs(gap), length = 0, lambda = x->multiplier[row];
+        double gap = s->rhs.gap[row], bound = fabs(gap), lambda = x->multiplier[row];
+        double length =
+            abt_length(s->c.start[row + 1] - s->c.start[row], s->c.value + s->c.start[row]);
         for (int64_t k = s->c.start[row]; k < s->c.start[row + 1]; k++) {
             double c = s->c.value[k], u = x->u[s->c.index[k]];
             gap -= c * u;
             bound += fabs(c * u);
-            length = hypot(length, c);
             x->force[s->c.index[k]] -= c * lambda;
         }
         x->gap[row] = gap;

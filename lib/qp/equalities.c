@@ -163,9 +163,9 @@ static void sum_changing(abt_equalities *q)
         q->stale[i] = 0;
         for (int64_t k = g->start[i]; k < g->start[i + 1]; k++) {
             int32_t v = g->index[k];
-            for (int64_t l = gt->start[v]; q->weight[v] > 0 && l < gt->start[v + 1]; l++)
-                if (gt->index[l] <= i)
-                    row[gt->index[l]] += q->weight[v] * g->value[k] * gt->value[l];
+            double factor = q->weight[v] * g->value[k];
+            for (int64_t l = gt->start[v], end = factor != 0 ? gt->start[v + 1] : l; l < end; l++)
+                row[gt->index[l]] += gt->index[l] <= i ? factor * gt->value[l] : 0;
         }
         for (int64_t k = q->changing.start[i]; k < q->changing.start[i + 1]; k++) {
             q->own[k] = row[q->changing.index[k]];

@@ -10,8 +10,9 @@
 /* A decomposed step streams each subdomain's dense boundary, at this work for an entry. Its setup
  * is worth so many steps. */
 static const double work_per_boundary_entry = 45, setup_steps = 20;
-/* The direct back end orders, gathers and solves at this work for an entry of K. */
-static const double work_per_stiffness_entry = 2000;
+/* The direct back end orders, gathers and solves at this work for an entry of K. Its steps and
+ * faces, with their solves, are worth so many factorisations. */
+static const double work_per_stiffness_entry = 2000, direct_steps = 10;
 
 /* The steps of a decomposed solve: on bulky parts, and the most that the probe is trusted to
  * foretell. They rise with the square of the slenderness and the root of the bulk ratio, from where
@@ -114,7 +115,7 @@ static abut_status count_direct_work(abt_chain *c, const abt_census *n, double *
     TRY(abt_direct_count(direct, &cost));
     *work = cost.bytes > abt_memory_limit(c->context)
                 ? INFINITY
-                : cost.once + ABT_USUAL_STEPS * cost.step + work_per_stiffness_entry * n->entries;
+                : cost.once + direct_steps * cost.step + work_per_stiffness_entry * n->entries;
     return ABUT_OK;
 }
 

@@ -18,7 +18,7 @@ static const double long_enough = 0.95;  /* a step that needs none */
 static const double to_boundary = 0.995; /* the share of the way there that a step goes */
 /* The term of second order is that of a whole predictor. One shorter than this scales it down. */
 static const double short_predictor = 0.3;
-/* A corrector for centrality is taken at the best of these weights (Colombo and Gondzio, 2008). */
+/* A corrector for centrality is taken at the best of these weights. */
 static const double weights[] = {1.5, 1.25, 1, 0.75, 0.5, 0.25};
 enum {
     MOST_REPEATS = 3,   /* of Mehrotra's corrector, */

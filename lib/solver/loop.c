@@ -182,6 +182,17 @@ static abut_status change_course(loop *l, abt_course second, bool *cancelled)
     return ABUT_OK;
 }
 
+/* `auto` may pick any of these methods, and a host may read their lines whichever it was. */
+static void complete_steps(abut_report *r)
+{
+    static const char *const lines[] = {"dual_status_changes", "primal_status_changes",
+                                        "line_search_steps",   "max_face_iterations",
+                                        "interior_steps",      "inner_iterations"};
+    for (size_t k = 0; k < sizeof lines / sizeof *lines; k++)
+        abt_report_integer(r, lines[k], 0);
+    abt_report_real(r, "condition_estimate", 0);
+}
+
 static void report(const loop *l, const abt_comm *before)
 {
     abut_report *r = &l->solver->report;
@@ -191,6 +202,10 @@ static void report(const loop *l, const abt_comm *before)
     abt_report_merge(r, &l->chain->report);
     abt_report_text(r, "preconditioner", abt_choice_name("preconditioner", preconditioner, text));
     abt_report_merge(r, &l->steps);
+    if (l->solver->context->options.qp == ABT_AUTO) {
+        complete_steps(r);
+        abt_report_merge(r, &l->steps);
+    }
     abt_report_integer(r, "refinements", l->refinements);
     if (!now)
         return;

@@ -39,9 +39,11 @@ static const double trial_share = 1.0 / 3;
 /* Another decomposed course may be slow too, so direct is taken at up to this multiple of its work.
  */
 static const double direct_premium = 4;
-/* The interface preconditioner's factorisations in a solve, and the entries of its dense blocks:
- * so many, and so many more for each unknown. */
-static const double interface_factorizations = 30, interface_entries = 1e7, entries_each = 400;
+/* A step with the interface preconditioner is worth so many others, and a solve has so many of its
+ * factorisations. */
+static const double interface_step = 2, interface_factorizations = 30;
+/* Its dense blocks may have so many entries, and so many more for each unknown. */
+static const double interface_entries = 1e7, entries_each = 400;
 static const double faces_steps = 500; /* the price of the outer active set */
 /* A pass has stalled if its residual is below the first, and has not halved in twice the steps that
  * it took to get there, and the second. */
@@ -136,13 +138,14 @@ static abut_status first_course(abt_chain *c, const abt_situation *s, abt_course
                           work_per_stiffness_entry * s->census.entries <= idle_share * decomposed;
     if (worth_counting && may_go_direct(c, s))
         TRY(count_direct_work(c, &s->census, &direct));
+    bool stack = s->probe.slenderness >= stack_slenderness;
+    bool may_bend = stack || s->probe.slenderness == 0;
     *course = ABT_COURSE_NONE;
     if (direct <= decomposed)
         *course = ABT_COURSE_DIRECT;
-    else if (interior_point && may_use_interface(c, &s->census))
+    else if (interior_point && may_bend && may_use_interface(c, &s->census))
         *course = ABT_COURSE_INTERFACE;
-    else if (o->method == ABT_AUTO && o->qp == ABT_AUTO && o->primal == ABT_AUTO &&
-             s->probe.slenderness >= stack_slenderness)
+    else if (o->method == ABT_AUTO && o->qp == ABT_AUTO && o->primal == ABT_AUTO && stack)
         *course = ABT_COURSE_FETI;
     return ABUT_OK;
 }
@@ -272,7 +275,7 @@ static abut_status find_price(abt_watch *w)
     if (now->method == ABT_METHOD_FETI_DP && now->preconditioner != ABT_PRECONDITIONER_INTERFACE)
         TRY(offer(w, ABT_COURSE_FETI, fresh, 1));
     double factors = interface_factorizations * n->clique_flops / step_work(n);
-    TRY(offer(w, ABT_COURSE_INTERFACE, fresh + factors, 1));
+    TRY(offer(w, ABT_COURSE_INTERFACE, interface_step * fresh + factors, 1));
     if (!may_go_direct(c, w->situation))
         return ABUT_OK;
     TRY(count_direct_work(c, n, &direct));

@@ -205,7 +205,7 @@ def cones(dice: Dice) -> Case:
     flags.append(f"--pressure cone{count - 1}_top={pressure}")
     thrust = pressure * ring_area(rim - wall, rim, style)
     force = carried((count - 1) * thrust / math.sin(lean), 0.01)
-    lift = Resultant((rim - wall, high, 0), 1, thrust, facet_error(style))
+    lift = Resultant((0, 1e3 * radius, 0), 1, thrust, facet_error(style))  # the top cone
     return assemble(parts, style, radius * QUARTER / 4, flags, force, lift)
 
 

@@ -45,7 +45,9 @@ def lap(dice: Dice) -> Case:
     h = dice.size(2.2, 4.5) if order == 1 else dice.size(4.8, 7)
     more = f"{dice.metal().of('sheets')} --fix seams=y"
     pull = Resultant((120, 0, t), 0, -100 * 25 * t)
-    return redraw(dice, "lap", more, pull, h=h, order=order, t=t)
+    case = redraw(dice, "lap", more, pull, h=h, order=order, t=t)
+    untangled = case.mesh.geometry + "Mesh.HighOrderOptimize = 1;\n"  # or cells at a hole may invert
+    return replace(case, mesh=replace(case.mesh, geometry=untangled))
 
 
 def gear(dice: Dice) -> Case:

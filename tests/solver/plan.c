@@ -93,6 +93,8 @@ static void thin_leaves_go_direct_and_keep_their_factors(void **state)
     assert_solved(r, 1e-6);
     assert_reported(r, "method", "direct");
     assert_reported(r, "qp", "interior-point");
+    assert_reported(r, "dual_status_changes", "0"); /* a line of the other default stays */
+    assert_true(rig_figure(r, "interior_steps") > 0);
     double first = rig_figure(r, "iterations");
     assert_solved_again(r, 1e-6);
     assert_reported(r, "direct_analyzed", "0");

@@ -63,7 +63,7 @@ abut_status abt_end_stalled(abt_run *run, double excess)
 {
     const abt_stop *stop = &run->stop;
     double noise = stop->noise + DBL_EPSILON * run->norm * abt_norm(&run->space, run->x);
-    run->answer->ending = ABT_STALLED;
+    run->answer->ending = ABT_INEXACT;
     if (stop->residual <= near_floor * noise)
         return END(run, ABUT_ITERATION_LIMIT,
                    "rounding stops progress after %" PRId64 " iterations, at %.3g times the "

@@ -10,6 +10,9 @@
 static const double disagreement = 1e-9;
 /* A proof of conflict must hold for points this many times the size of the data. */
 static const double leak_margin = 100;
+/* A search that is out of steps has served if it leaves this share. The certificate has the last
+ * word. */
+static const double good_enough = 1e-7;
 
 typedef struct {
     const double *e; /* NULL for zero, and then the box holds 0 */
@@ -212,6 +215,8 @@ static abut_status newton(abt_planing *p, search *job, uint8_t *face)
         TRY(abt_equalities_use(q, face));
         step(p, job, &exact);
         job->steps++;
+        if (left == 0 && p->result == ABT_PLANED && left_over <= good_enough * job->size)
+            break;
         if (left == 0 && p->result == ABT_PLANED)
             p->result = ABT_PLANING_STUCK;
     }

@@ -80,6 +80,7 @@ typedef struct {
 typedef enum {
     ABT_OUT_OF_STEPS, /* too soon to tell more */
     ABT_STALLED,      /* further steps gain nothing, whether or not any are left */
+    ABT_INEXACT,      /* the residual has fallen, but the certificate does not follow */
     ABT_GIVEN_UP,     /* by the watcher */
     ABT_SLOW,         /* out of steps, with the residual still falling */
 } abt_ending;

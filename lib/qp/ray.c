@@ -4,6 +4,11 @@
 
 #include "qp/run.h"
 
+/* Where terms of A cancel, so do those of b: a slope must exceed this multiple of what is left. */
+static const double cancellation_margin = 1e3;
+/* The share of a ray that may be error, without such terms and with them. */
+static const double exact_ray = 1e-11, rough_ray = 1e-6;
+
 abut_status abt_run_try_ray(abt_run *run, const double *p, double slope, bool *blocked)
 {
     /* A curvature of eps leaves entries of sqrt(eps) that do not belong to the ray. */
@@ -11,10 +16,12 @@ abut_status abt_run_try_ray(abt_run *run, const double *p, double slope, bool *b
     double length = abt_norm(&run->space, p);
     *blocked = abt_bounds_room(bounds, run->x, p, 1e-6 * length) < INFINITY;
     TRY(abt_comm_status(run->space.comm));
-    double noise = 4e3 * run->stop.noise;
+    double noise =
+        4e3 * run->stop.noise + cancellation_margin * run->qp->a_noise * run->qp->b_scale;
     if (run->qp->ray_gradient) {
         slope = abt_dot(&run->space, run->qp->ray_gradient, p);
-        noise = 1e-11 * abt_norm(&run->space, run->qp->ray_gradient);
+        noise = (run->qp->a_noise > 0 ? rough_ray : exact_ray) *
+                abt_norm(&run->space, run->qp->ray_gradient);
     }
     if (*blocked || -slope <= noise * length)
         return ABUT_OK;

@@ -14,7 +14,7 @@ static const double no_closing = 1e-11; /* of a motion, in a gap */
 static const double no_motion = 1e-12;  /* of mu, in what is left of it */
 
 /* A certificate is relative to the displacements. It vouches for nothing if they shrink to this. */
-static const double void_share = 0.5;
+static const double void_share = 0.1;
 
 enum {
     WALLS_PER_MOTION = 20 /* the search ends after so many; it mostly meets fewer than two */

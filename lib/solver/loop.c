@@ -133,7 +133,9 @@ static abut_status correct(loop *l, bool narrow, bool *gained)
 static abut_status refine(loop *l)
 {
     abt_chain *c = l->chain;
-    bool near = l->solver->answer.outcome == ABUT_CONVERGED || /* but for its drift */
+    const abt_qp_answer *answer = &l->solver->answer;
+    bool near = answer->outcome == ABUT_CONVERGED /* but for its drift */ ||
+                answer->ending == ABT_INEXACT ||
                 abt_solution_residual(&c->solution) < ABT_NEAR_ENOUGH;
     if (!can_go_on(l) || c->context->options.stopping != ABT_STOP_CERTIFICATE || !near)
         return ABUT_OK;

@@ -27,6 +27,8 @@ static const double inner_step_factor = 5;
 /* Above so many unknowns, bulky parts are not worth the direct back end's analysis, unless
  * its work on K is at most that share of the decomposed solve. */
 static const double most_bulky_unknowns = 80000, idle_share = 0.03;
+/* Of the default limit on memory, which a host that has not asked for direct may need itself. */
+static const double unasked_share = 2.0 / 3;
 
 /* A pass is left alone for so many steps, and while it has no more than those left. */
 static const double free_steps = 20;
@@ -115,7 +117,8 @@ static abut_status count_direct_work(abt_chain *c, const abt_census *n, double *
     abt_direct_cost cost;
     TRY(abt_chain_direct(c, &direct));
     TRY(abt_direct_count(direct, &cost));
-    *work = cost.bytes > abt_memory_limit(c->context)
+    double share = c->context->options.memory_limit > 0 ? 1 : unasked_share;
+    *work = cost.bytes > share * abt_memory_limit(c->context)
                 ? INFINITY
                 : cost.once + direct_steps * cost.step + work_per_stiffness_entry * n->entries;
     return ABUT_OK;
@@ -161,6 +164,7 @@ static abut_status is_open(abt_chain *c, const abt_situation *s, abt_course cour
     if (course == ABT_COURSE_DIRECT && may_go_direct(c, s))
         TRY(count_direct_work(c, &s->census, &direct));
     *open = course == ABT_COURSE_DIRECT      ? isfinite(direct)
+            : course == ABT_COURSE_TORN      ? foretell_steps(&s->probe) < most_foretold_steps
             : course == ABT_COURSE_INTERFACE ? may_use_interface(c, &s->census)
             : course == ABT_COURSE_FETI      ? o->method == ABT_AUTO && o->primal == ABT_AUTO
                                              : course == ABT_COURSE_FACES;
@@ -244,7 +248,7 @@ abut_status abt_plan_choose(abt_chain *c, abt_situation *s, abt_plan *plan)
     TRY(survey(c, s));
     TRY(first_course(c, s, &first));
     TRY(is_open(c, s, s->second, &open));
-    if (!open || first == ABT_COURSE_DIRECT)
+    if (!open || (first == ABT_COURSE_DIRECT && s->second != ABT_COURSE_TORN))
         s->second = ABT_COURSE_NONE;
     plan->options = c->context->options;
     follow(c, s->second != ABT_COURSE_NONE ? s->second : first, &plan->options);
@@ -270,6 +274,8 @@ static abut_status find_price(abt_watch *w)
     const abt_options *now = &c->backend->plan.options;
     double fresh = setup_steps + most_foretold_steps, direct;
     w->priced = true;
+    if (now->method == ABT_METHOD_DIRECT) /* it has stalled: nothing else prices it */
+        return offer(w, ABT_COURSE_TORN, fresh, 1);
     if (now->qp == ABT_QP_ACTIVE_SET)
         TRY(offer(w, ABT_COURSE_FACES, faces_steps, 1));
     if (now->method == ABT_METHOD_FETI_DP && now->preconditioner != ABT_PRECONDITIONER_INTERFACE)
@@ -311,12 +317,12 @@ void abt_plan_watch(abt_chain *c, const abt_situation *situation, abt_watch *w, 
 {
     int method = c->backend->plan.options.qp;
     *w = (abt_watch){.chain = c, .best = INFINITY, .price = INFINITY};
+    if (situation && situation->second == ABT_COURSE_NONE && qp->precondition)
+        w->situation = situation;
     if (!qp->apply || (method != ABT_QP_ACTIVE_SET && method != ABT_QP_OUTER_ACTIVE_SET))
         return;
     qp->give_up = give_up;
     qp->watcher = w;
-    if (situation && situation->second == ABT_COURSE_NONE && qp->precondition)
-        w->situation = situation;
 }
 
 abut_status abt_plan_second_course(abt_watch *w, abt_course *course)

@@ -9,6 +9,7 @@
 typedef enum {
     ABT_COURSE_NONE,
     ABT_COURSE_DIRECT,    /* with the interior point method */
+    ABT_COURSE_TORN,      /* what `auto` picks where it stays decomposed */
     ABT_COURSE_FETI,      /* with the active set */
     ABT_COURSE_INTERFACE, /* FETI-DP with that preconditioner */
     ABT_COURSE_FACES      /* the outer active set, on the back end as it is */

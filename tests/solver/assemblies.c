@@ -311,15 +311,16 @@ static bool passes(int seed, const char *chosen, bool verbose)
     return context_teardown((void **)&d.context) == 0 && !objection;
 }
 
+static const char all_auto[] =
+    "method=auto qp=auto subdomains=0 partition=auto primal=auto operators=auto";
+
 static void every_assembly_ends_in_the_right_answer_or_verdict(void **state)
 {
     (void)state;
     const char *count = getenv("ABUT_SEEDS"), *first = getenv("ABUT_FIRST_SEED");
     static const char *const choices[] = {"", "method=direct qp=interior-point",
                                           "method=direct qp=outer-active-set",
-                                          "method=feti-dp qp=interior-point",
-                                          "method=auto qp=auto subdomains=0 partition=auto "
-                                          "primal=auto operators=auto"};
+                                          "method=feti-dp qp=interior-point", all_auto};
     const char *chosen = getenv("ABUT_OPTIONS");
     int seed = first ? (int)strtol(first, NULL, 10) : 1, failures = 0;
     for (int end = seed + (count ? (int)strtol(count, NULL, 10) : 60); seed < end; seed++)
@@ -336,6 +337,9 @@ static void assemblies_at_the_edge_of_rounding_pass_too(void **state)
     for (int k = 0; k < COUNT(seeds); k++)
         assert_true(passes(seeds[k], "", false));
     assert_true(passes(269, "method=direct", false)); /* a conflict with an absorbed tie */
+    assert_true(passes(1944, "method=direct qp=outer-active-set", false)); /* a ray of noise */
+    assert_true(passes(1745, "method=feti-dp qp=interior-point", false));  /* a large correction */
+    assert_true(passes(1727, all_auto, false)); /* direct stalls on a hinge, and gives way */
 }
 
 int main(void)

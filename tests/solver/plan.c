@@ -146,7 +146,7 @@ static void programs_that_speak_of_the_decomposition_keep_it(void **state)
 static void a_decomposed_solve_changes_course_once_and_stays_there(void **state)
 {
     rig *r = leaf_spring(*state);
-    set_options(*state, "subdomains=24");
+    set_options(*state, "subdomains=24 method=feti-dp");
     assert_solved(r, 1e-6);
     assert_reported(r, "preconditioner", "interface");
     assert_reported(r, "method", "feti-dp");
@@ -184,7 +184,7 @@ static void a_slow_solve_turns_direct_with_its_iterate(void **state)
 
 static void a_looser_tolerance_never_takes_more_steps(void **state)
 {
-    static const char *const options[] = {"subdomains=0", "subdomains=24"};
+    static const char *const options[] = {"subdomains=0", "subdomains=24", "method=feti-dp"};
     for (int k = 0; k < COUNT(options); k++) {
         rig *r = leaf_spring(*state);
         set_options(*state, options[k]);
@@ -212,7 +212,7 @@ static void a_method_that_was_asked_for_is_kept(void **state)
 static void the_limit_and_its_message_count_the_steps_of_both_courses(void **state)
 {
     rig *r = leaf_spring(*state);
-    set_options(*state, "subdomains=24");
+    set_options(*state, "subdomains=24 method=feti-dp");
     rig_solve(r);
     assert_reported(r, "preconditioner", "interface");
     int limit = (int)rig_figure(r, "iterations") - 2;

@@ -6,7 +6,7 @@
 static abut_status print_step(driver *d, int step, double factor)
 {
     static const char *const names[] = {"active_rows", "iterations", "subdomains_factorized",
-                                        "energy"};
+                                        "direct_condensed", "energy"};
     const abut_report *report;
     CHECK(abut_solver_get_report(d->solver, &report));
     char name[64];

@@ -7,6 +7,9 @@
 
 /* A certificate has stalled unless its excess falls to this share of the least before it. */
 static const double stall_share = 0.7;
+/* Above this share of the first residual, a certificate that fails is no sign of rounding. To
+ * restart there would make a loose tolerance cost more than a tight one. */
+static const double early_share = 1e-7;
 enum {
     MOST_STALLS = 5
 };
@@ -129,7 +132,9 @@ abut_status abt_stop_judge(abt_run *run, bool *restart)
         converge_if(run, excess <= 1);
     if (run->done)
         return ABUT_OK;
-    bool stalled = !(excess < stall_share * stop->best_excess);
+    bool early = stop->residual > fmax(early_share * stop->reference, stop->noise) &&
+                 stop->residual <= stop->target;
+    bool stalled = !early && !(excess < stall_share * stop->best_excess);
     stop->best_excess = fmin(stop->best_excess, excess);
     if (stalled && ++stop->stalls == MOST_STALLS)
         return abt_end_stalled(run, excess);

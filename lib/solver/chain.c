@@ -113,6 +113,13 @@ abut_status abt_chain_direct(abt_chain *c, abt_backend **direct)
     return ABUT_OK;
 }
 
+void abt_chain_drop_direct(abt_chain *c)
+{
+    c->backend = c->backend == c->direct ? NULL : c->backend;
+    abt_backend_destroy(c->direct);
+    c->direct = NULL;
+}
+
 /* Only one back end keeps factors. */
 static abut_status choose_backend(abt_chain *c, const abt_plan *plan)
 {

@@ -57,6 +57,8 @@ abut_status abt_chain_prepare(abt_chain *chain, const abt_plan *plan, bool *canc
 
 /* The direct back end, as it is: a plan asks what it would cost. */
 abut_status abt_chain_direct(abt_chain *chain, abt_backend **direct);
+/* Frees it. An update must follow. */
+void abt_chain_drop_direct(abt_chain *chain);
 
 /* recovery.c */
 

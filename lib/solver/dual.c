@@ -15,12 +15,10 @@ void abut_dual_destroy(abut_dual *dual)
 
 static abut_status update(abt_chain *c, bool *cancelled)
 {
-    abt_plan plan;
     TRY(abt_chain_assemble(c, cancelled));
     if (*cancelled)
         return ABUT_OK;
-    TRY(abt_plan_choose(c, &(abt_situation){.decomposed = true}, &plan));
-    return abt_chain_prepare(c, &plan, cancelled);
+    return abt_plan_prepare(c, &(abt_situation){.decomposed = true}, cancelled);
 }
 
 /* These calls have no outcome, so here a cancellation is an error. */

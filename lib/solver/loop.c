@@ -166,22 +166,20 @@ static abut_status change_course(loop *l, abt_course second, bool *cancelled)
     static const char *const kept[] = {"subdomains_analyzed", "subdomains_factorized"};
     abt_chain *c = l->chain;
     int64_t counts[2];
-    abt_plan plan;
     char method[32], qp[32], preconditioner[32];
     for (int k = 0; k < 2; k++)
         TRY(abut_report_get_integer(&c->report, kept[k], &counts[k]));
     l->solver->situation.second = second;
-    TRY(abt_plan_choose(c, &l->solver->situation, &plan));
-    TRY(abt_log(c->context, ABUT_LOG_INFO,
-                "convergence is slow after %" PRId64
-                " iterations: turning to method=%s, qp=%s and preconditioner=%s",
-                l->iterations, abt_choice_name("method", plan.options.method, method),
-                abt_choice_name("qp", plan.options.qp, qp),
-                abt_choice_name("preconditioner", plan.options.preconditioner, preconditioner)));
-    TRY(abt_chain_prepare(c, &plan, cancelled));
+    TRY(abt_plan_prepare(c, &l->solver->situation, cancelled));
     for (int k = 0; k < 2; k++)
         abt_report_integer(&c->report, kept[k], counts[k]);
-    return ABUT_OK;
+    const abt_options *o = &c->backend->plan.options;
+    return abt_log(c->context, ABUT_LOG_INFO,
+                   "convergence %s after %" PRId64
+                   " iterations: turning to method=%s, qp=%s and preconditioner=%s",
+                   l->watch.slow ? "is slow" : "has stalled", l->iterations,
+                   abt_choice_name("method", o->method, method), abt_choice_name("qp", o->qp, qp),
+                   abt_choice_name("preconditioner", o->preconditioner, preconditioner));
 }
 
 /* `auto` may pick any of these methods, and a host may read their lines whichever it was. */

@@ -85,9 +85,10 @@ static bool may_go_direct(const abt_chain *c, const abt_situation *s)
 {
     const abt_options *o = &c->context->options;
     bool hosts_own = s->decomposed || (!c->assembly.problem->mesh && c->assembly.total_parts > 1);
-    return !hosts_own && !has_several_ranks(c) && o->method == ABT_AUTO && o->subdomains == 0 &&
-           o->partition == ABT_AUTO && o->preconditioner == ABT_AUTO && o->primal == ABT_AUTO &&
-           o->operators == ABT_AUTO && o->stopping == ABT_STOP_CERTIFICATE &&
+    return !hosts_own && !s->cramped && !has_several_ranks(c) && o->method == ABT_AUTO &&
+           o->subdomains == 0 && o->partition == ABT_AUTO && o->preconditioner == ABT_AUTO &&
+           o->primal == ABT_AUTO && o->operators == ABT_AUTO &&
+           o->stopping == ABT_STOP_CERTIFICATE &&
            (o->qp == ABT_AUTO || o->qp == ABT_QP_INTERIOR_POINT);
 }
 
@@ -163,8 +164,10 @@ static abut_status is_open(abt_chain *c, const abt_situation *s, abt_course cour
         return ABUT_OK;
     if (course == ABT_COURSE_DIRECT && may_go_direct(c, s))
         TRY(count_direct_work(c, &s->census, &direct));
-    *open = course == ABT_COURSE_DIRECT      ? isfinite(direct)
-            : course == ABT_COURSE_TORN      ? foretell_steps(&s->probe) < most_foretold_steps
+    *open = course == ABT_COURSE_DIRECT ? isfinite(direct)
+            : course == ABT_COURSE_TORN
+                ? may_go_direct(c, s) && s->probe.slenderness < stack_slenderness &&
+                      foretell_steps(&s->probe) < most_foretold_steps
             : course == ABT_COURSE_INTERFACE ? may_use_interface(c, &s->census)
             : course == ABT_COURSE_FETI      ? o->method == ABT_AUTO && o->primal == ABT_AUTO
                                              : course == ABT_COURSE_FACES;
@@ -234,6 +237,8 @@ static abut_status survey(abt_chain *c, abt_situation *s)
     if (!abt_any(c->comm, s->changes != c->assembly.changes))
         return abt_comm_status(c->comm);
     s->changes = 0;
+    s->cramped = false;
+    s->second = s->second == ABT_COURSE_TORN ? ABT_COURSE_NONE : s->second;
     TRY(abt_take_census(&c->assembly, &s->census));
     if (!has_several_ranks(c))
         TRY(abt_take_probe(&c->assembly, &s->probe));
@@ -241,8 +246,9 @@ static abut_status survey(abt_chain *c, abt_situation *s)
     return ABUT_OK;
 }
 
-abut_status abt_plan_choose(abt_chain *c, abt_situation *s, abt_plan *plan)
+static abut_status follow_plan(abt_chain *c, abt_situation *s, bool *cancelled)
 {
+    abt_plan plan = {.options = c->context->options};
     bool open;
     abt_course first;
     TRY(survey(c, s));
@@ -250,9 +256,21 @@ abut_status abt_plan_choose(abt_chain *c, abt_situation *s, abt_plan *plan)
     TRY(is_open(c, s, s->second, &open));
     if (!open || (first == ABT_COURSE_DIRECT && s->second != ABT_COURSE_TORN))
         s->second = ABT_COURSE_NONE;
-    plan->options = c->context->options;
-    follow(c, s->second != ABT_COURSE_NONE ? s->second : first, &plan->options);
-    return complete(c, &s->census, plan);
+    follow(c, s->second != ABT_COURSE_NONE ? s->second : first, &plan.options);
+    TRY(complete(c, &s->census, &plan));
+    return abt_chain_prepare(c, &plan, cancelled);
+}
+
+/* No count foresees a host's own limit on memory, or the pivots that a factor must delay. */
+abut_status abt_plan_prepare(abt_chain *c, abt_situation *s, bool *cancelled)
+{
+    abut_status status = follow_plan(c, s, cancelled);
+    if (status != ABUT_ERROR_MEMORY || !c->direct || (c->feti && c->backend == c->feti) ||
+        !may_go_direct(c, s))
+        return status;
+    abt_chain_drop_direct(c);
+    s->cramped = true;
+    return follow_plan(c, s, cancelled);
 }
 
 static abut_status offer(abt_watch *w, abt_course course, double price, double premium)
@@ -306,7 +324,7 @@ static bool give_up(void *watcher, int64_t iterations, double residual)
     if (w->situation && done > free_steps && left > free_steps) {
         if (!w->priced && (w->status = find_price(w)) != ABUT_OK)
             return true;
-        w->slow = left > w->price && done > trial_share * w->price;
+        w->slow = MAX(left, done) > w->price && done > trial_share * w->price;
     }
     bool stalled = w->chain->context->options.stopping == ABT_STOP_CERTIFICATE &&
                    w->best < stall_residual && done > 2 * (double)w->best_at + stall_steps;

@@ -19,7 +19,8 @@ typedef enum {
 typedef struct {
     bool decomposed;   /* the host gave the decomposition */
     abt_course second; /* taken since the first proved slow on these rows */
-    int64_t changes;   /* of the assembly, when these were taken: */
+    int64_t changes;   /* of the assembly, when these were found: */
+    bool cramped;      /* the direct back end has run out of memory */
     abt_census census;
     abt_probe probe;
 } abt_situation;
@@ -39,8 +40,8 @@ typedef struct {
 
 abt_cut_rule abt_plan_cut(const abut_problem *problem);
 
-/* For an assembled chain. Collective. */
-abut_status abt_plan_choose(abt_chain *chain, abt_situation *situation, abt_plan *plan);
+/* Plans for an assembled chain, and prepares it. Collective. */
+abut_status abt_plan_prepare(abt_chain *chain, abt_situation *situation, bool *cancelled);
 
 /* Sets a watch on the QP of a prepared chain. `situation` is NULL where the course must not change.
  */

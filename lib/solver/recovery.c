@@ -95,6 +95,7 @@ abut_status abt_chain_conclude(abt_chain *c, const abt_qp_answer *answer, abut_o
                                           : explain_infeasible(c, answer->x);
     }
     TRY(abt_chain_map_back(c, answer->x, answer->mu));
+    abt_report_integer(&c->report, "free_motions", 0);
     bool near = answer->outcome == ABUT_ITERATION_LIMIT && answer->ending != ABT_OUT_OF_STEPS &&
                 abt_solution_residual(&c->solution) < ABT_NEAR_ENOUGH;
     if ((answer->outcome == ABUT_CONVERGED || near) && c->backend->motion_count > 0)

@@ -90,7 +90,6 @@ static void review_situation(abut_solver *s)
 static abut_status prepare(abut_solver *s, bool *cancelled)
 {
     double start = abt_clock();
-    abt_plan plan;
     s->solved = false;
     s->report.count = 0;
     TRY(abt_progress(s->context, s->context->comm, "partition", 0, 1, cancelled));
@@ -104,8 +103,7 @@ static abut_status prepare(abut_solver *s, bool *cancelled)
     if (*cancelled)
         return ABUT_OK;
     review_situation(s);
-    TRY(abt_plan_choose(&s->chain, &s->situation, &plan));
-    return abt_chain_prepare(&s->chain, &plan, cancelled);
+    return abt_plan_prepare(&s->chain, &s->situation, cancelled);
 }
 
 static void report_setup(abut_solver *s)

@@ -46,7 +46,7 @@ def lap(dice: Dice) -> Case:
     more = f"{dice.metal().of('sheets')} --fix seams=y"
     pull = Resultant((120, 0, t), 0, -100 * 25 * t)
     case = redraw(dice, "lap", more, pull, h=h, order=order, t=t)
-    untangled = case.mesh.geometry + "Mesh.HighOrderOptimize = 1;\n"  # or cells at a hole may invert
+    untangled = case.mesh.geometry + "Mesh.HighOrderOptimize = 1;\n"  # or cells may invert
     return replace(case, mesh=replace(case.mesh, geometry=untangled))
 
 

@@ -169,6 +169,17 @@ static abut_status allow_memory(void *context, const char *phase, int64_t iterat
     return ABUT_OK;
 }
 
+/* Between the plan and the factorisation. */
+static abut_status deny_memory(void *user, const char *phase, int64_t iteration, double residual,
+                               int *cancel)
+{
+    (void)iteration, (void)residual;
+    *cancel = 0;
+    if (!strcmp(phase, "factorization"))
+        ((rig *)user)->context->options.memory_limit = 0.001;
+    return ABUT_OK;
+}
+
 /* No problem that a dense solve can check starts decomposed, unless memory is short at first. */
 static void a_slow_solve_turns_direct_with_its_iterate(void **state)
 {
@@ -179,6 +190,15 @@ static void a_slow_solve_turns_direct_with_its_iterate(void **state)
     assert_true(rig_figure(r, "subdomains_factorized") > 0);
     assert_reported(r, "method", "direct");
     assert_true(r->solver->answer.warm);
+    rig_destroy(r);
+}
+
+static void memory_that_runs_out_under_direct_leaves_a_decomposed_solve(void **state)
+{
+    rig *r = leaf_spring(*state);
+    assert_ok(r->context, abut_context_set_progress(r->context, deny_memory, r));
+    assert_decomposed(r);
+    assert_true(r->solver->situation.cramped);
     rig_destroy(r);
 }
 
@@ -236,6 +256,7 @@ int main(void)
         context_test(programs_that_speak_of_the_decomposition_keep_it),
         context_test(a_decomposed_solve_changes_course_once_and_stays_there),
         context_test(a_slow_solve_turns_direct_with_its_iterate),
+        context_test(memory_that_runs_out_under_direct_leaves_a_decomposed_solve),
         context_test(a_looser_tolerance_never_takes_more_steps),
         context_test(the_limit_and_its_message_count_the_steps_of_both_courses),
         context_test(a_method_that_was_asked_for_is_kept),

@@ -1,5 +1,6 @@
 /* Any contact problem on a Gmsh mesh, from the command line. */
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -13,9 +14,10 @@ static const driver_flag flags[] = {
     {"--force", "GROUP=FX,FY[,FZ]", "A force on each node."},
     {"--body-force", "GROUP=FX,FY[,FZ]", "A force per unit volume."},
     {"--temperature", "GROUP=DT", "A uniform rise in temperature."},
-    {"--contact", "A,B", "Frictionless contact. The multipliers live on A: name the finer first."},
-    {"--tie", "A,B", "Bonds two surfaces. The multipliers live on A."},
+    {"--contact", "A,B", "Frictionless contact of two surfaces, in either order."},
+    {"--tie", "A,B", "Bonds two surfaces."},
     {"--plane", "strain|stress", "In 2D; the default is strain."},
+    {"--update-geometry", NULL, "Repeats the search on the displaced surfaces until they settle."},
     {"--check", NULL, "Only reads the mesh, and describes it."},
     {0},
 };
@@ -68,7 +70,7 @@ static abut_status join(driver *d, abut_pair_kind kind, const char *text)
 
 static abut_status apply(driver *d, const char *flag, const char *text)
 {
-    if (strcmp(flag, "--plane") == 0)
+    if (strcmp(flag, "--plane") == 0 || strcmp(flag, "--update-geometry") == 0)
         return ABUT_OK;
     if (strcmp(flag, "--contact") == 0)
         return join(d, ABUT_PAIR_CONTACT, text);
@@ -93,6 +95,25 @@ static abut_status apply(driver *d, const char *flag, const char *text)
         kind++;
     CHECK(driver_parse_reals(d, "a load", equals + 1, 1, 3, values, &count));
     return abut_model_add_load(d->model, kind, group, count, values);
+}
+
+static bool is_pair(const char *flag)
+{
+    return strcmp(flag, "--contact") == 0 || strcmp(flag, "--tie") == 0;
+}
+
+/* Pairs come last, as materials and supports decide which surface carries their rows. */
+static abut_status apply_flags(driver *d, bool pairs)
+{
+    for (const driver_argument *a = d->arguments; a < d->arguments + d->count; a++) {
+        abut_status status = is_pair(a->flag) == pairs ? apply(d, a->flag, a->value) : ABUT_OK;
+        if (status != ABUT_OK) {
+            driver_say(d, "%s %s: %s", a->flag, a->value,
+                       d->message[0] ? d->message : abut_context_message(d->context));
+            return status;
+        }
+    }
+    return ABUT_OK;
 }
 
 static abut_status describe_groups(driver *d)
@@ -144,6 +165,99 @@ static abut_status read_physics(driver *d, abut_physics *physics)
     return ABUT_OK;
 }
 
+enum {
+    MOST_MENDS = 5, /* of one geometry */
+    MOST_SEARCHES = 30
+};
+static const double SETTLED = 1e-5; /* of the largest displacement */
+
+typedef struct {
+    int64_t unknowns, solves;
+    double *u, *searched; /* the displacement, and that of the last search */
+    double penetration;
+} history;
+
+static abut_status solve_once(driver *d, history *h)
+{
+    if (h->solves++ > 0)
+        CHECK(abut_model_update_problem(d->model, d->problem));
+    CHECK(driver_solve_quietly(d));
+    if (d->outcome != ABUT_CONVERGED)
+        return ABUT_OK;
+    return abut_solver_get(d->solver, ABUT_FIELD_DISPLACEMENT, h->unknowns, NULL, h->u);
+}
+
+static bool has_settled(const history *h)
+{
+    double largest = 0, change = 0;
+    for (int64_t k = 0; k < h->unknowns; k++) {
+        largest = fmax(largest, fabs(h->u[k]));
+        change = fmax(change, fabs(h->u[k] - h->searched[k]));
+    }
+    return change <= SETTLED * largest;
+}
+
+static abut_status follow_geometry(driver *d, history *h)
+{
+    DRIVER_NEW(d, h->searched, h->unknowns);
+    for (int searches = 1; d->outcome == ABUT_CONVERGED && !has_settled(h); searches++) {
+        if (searches == MOST_SEARCHES) {
+            d->outcome = ABUT_ITERATION_LIMIT;
+            driver_say(d, "the surfaces have not settled after %d searches", searches);
+            return ABUT_OK;
+        }
+        memcpy(h->searched, h->u, (size_t)h->unknowns * sizeof *h->u);
+        CHECK(abut_model_set_geometry(d->model, h->u, 0));
+        CHECK(solve_once(d, h));
+    }
+    return ABUT_OK;
+}
+
+static abut_status mend_rows(driver *d, history *h)
+{
+    for (int mends = 0; d->outcome == ABUT_CONVERGED; mends++) {
+        int64_t added = 0;
+        int64_t *wanted = mends < MOST_MENDS ? &added : NULL;
+        CHECK(abut_model_check(d->model, h->u, wanted, &h->penetration));
+        if (added == 0)
+            break;
+        CHECK(solve_once(d, h));
+    }
+    return ABUT_OK;
+}
+
+static abut_status report_pairs(driver *d)
+{
+    int64_t pair = 0;
+    for (const driver_argument *a = d->arguments; a < d->arguments + d->count; a++) {
+        double share, least, largest;
+        if (!is_pair(a->flag))
+            continue;
+        CHECK(abut_model_get_pairing(d->model, pair++, &share, &least, &largest));
+        printf("paired_share %s: %.14e\n", a->value, share);
+        printf("gap_range %s: %.14e %.14e\n", a->value, least, largest);
+    }
+    return ABUT_OK;
+}
+
+static abut_status solve(driver *d)
+{
+    int dimension;
+    history h = {0};
+    CHECK(abut_mesh_get_size(d->mesh, &dimension, &h.unknowns, NULL));
+    h.unknowns *= dimension;
+    DRIVER_NEW(d, h.u, h.unknowns);
+    CHECK(solve_once(d, &h));
+    if (driver_value(d, "--update-geometry"))
+        CHECK(follow_geometry(d, &h));
+    CHECK(mend_rows(d, &h));
+    CHECK(driver_report_solve(d));
+    driver_print_integer(d, "solves", h.solves);
+    if (d->outcome == ABUT_CONVERGED)
+        driver_print_real(d, "penetration", h.penetration);
+    return report_pairs(d);
+}
+
 static abut_status run(driver *d)
 {
     abut_physics physics;
@@ -155,16 +269,10 @@ static abut_status run(driver *d)
         return describe(d);
     if (!driver_value(d, "--material"))
         return DRIVER_FAIL(d, "--material is missing, as in --material all=210000,0.3");
-    for (const driver_argument *a = d->arguments; a < d->arguments + d->count; a++) {
-        abut_status status = apply(d, a->flag, a->value);
-        if (status != ABUT_OK) {
-            driver_say(d, "%s %s: %s", a->flag, a->value,
-                       d->message[0] ? d->message : abut_context_message(d->context));
-            return status;
-        }
-    }
+    CHECK(apply_flags(d, false));
+    CHECK(apply_flags(d, true));
     CHECK(abut_model_create_problem(d->model, &d->problem));
-    CHECK(driver_solve(d));
+    CHECK(solve(d));
     return driver_write_vtu(d, physics, NULL);
 }
 

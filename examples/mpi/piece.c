@@ -58,6 +58,6 @@ abut_status piece_write(driver *d, const boxes *mine, const char *path)
     CHECK(abut_solver_get(d->solver, ABUT_FIELD_CONSTRAINT_FORCE, size, p.unknowns, force));
     for (int64_t k = 0; k < p.node_count; k++)
         p.pressure[k] *= force[3 * k + 2];
-    driver_fields fields = {u, force, p.pressure, p.bodies, p.subdomains};
+    driver_fields fields = {u, force, p.pressure, p.bodies, p.subdomains, NULL};
     return driver_write_fields(d, ABUT_PHYSICS_ELASTICITY, &fields, path);
 }

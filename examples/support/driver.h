@@ -94,6 +94,9 @@ void driver_start(driver *d);
 /* Solves d->problem, on d->decomposition if there is one, and prints the report. Fills d->solver,
  * unless it exists, and d->outcome. */
 abut_status driver_solve(driver *d);
+/* Its two halves, for a driver that solves more than once. */
+abut_status driver_solve_quietly(driver *d);
+abut_status driver_report_solve(driver *d);
 /* Prints a report, with the time since driver_start as its `seconds`. */
 abut_status driver_report(driver *d, const abut_report *report);
 /* Print one more line of the report. */
@@ -111,6 +114,7 @@ abut_status driver_write_vtu(driver *d, abut_physics physics, const double *pres
 typedef struct {
     const double *u, *force, *pressure;
     const int64_t *bodies, *subdomains;
+    const double *surface_pressure; /* may be NULL */
 } driver_fields;
 abut_status driver_write_fields(driver *d, abut_physics physics, const driver_fields *fields,
                                 const char *path);

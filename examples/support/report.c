@@ -77,9 +77,10 @@ void driver_start(driver *d)
     d->started = driver_clock();
 }
 
-abut_status driver_solve(driver *d)
+abut_status driver_solve_quietly(driver *d)
 {
-    d->solving = driver_clock();
+    if (d->solving == 0)
+        d->solving = driver_clock();
     if (!d->solver) {
         CHECK(abut_solver_create(d->problem, &d->solver));
         if (d->decomposition)
@@ -88,7 +89,18 @@ abut_status driver_solve(driver *d)
     CHECK(abut_solver_solve(d->solver, &d->outcome));
     if (d->outcome != ABUT_CONVERGED)
         driver_say(d, "%s", abut_context_message(d->context));
+    return ABUT_OK;
+}
+
+abut_status driver_report_solve(driver *d)
+{
     const abut_report *report;
     CHECK(abut_solver_get_report(d->solver, &report));
     return driver_report(d, report);
+}
+
+abut_status driver_solve(driver *d)
+{
+    CHECK(driver_solve_quietly(d));
+    return driver_report_solve(d);
 }

@@ -22,6 +22,9 @@ static abut_status add_fields(driver *d, abut_physics physics, const driver_fiel
     CHECK(abut_output_set_real(output, ABUT_ON_NODES, "displacement", components, f->u));
     CHECK(abut_output_set_real(output, ABUT_ON_NODES, "contact_force", components, f->force));
     CHECK(abut_output_set_real(output, ABUT_ON_NODES, "contact_pressure", 1, f->pressure));
+    if (f->surface_pressure)
+        CHECK(abut_output_set_real(output, ABUT_ON_NODES, "surface_pressure", 1,
+                                   f->surface_pressure));
     CHECK(abut_output_set_integer(output, ABUT_ON_CELLS, "body", 1, f->bodies));
     CHECK(abut_output_set_integer(output, ABUT_ON_CELLS, "subdomain", 1, f->subdomains));
     return physics == ABUT_PHYSICS_DIFFUSION ? ABUT_OK : add_stress(d, output, cells, f->u);
@@ -39,16 +42,19 @@ abut_status driver_write_fields(driver *d, abut_physics physics, const driver_fi
     return status;
 }
 
-static abut_status model_pressure(driver *d, int64_t nodes, const double **result)
+static abut_status model_pressure(driver *d, int64_t nodes, driver_fields *fields)
 {
     int64_t rows;
-    double *multipliers, *pressure;
+    double *multipliers, *pressure, *on_both;
     CHECK(abut_model_get_row_count(d->model, &rows));
     DRIVER_NEW(d, multipliers, rows);
     DRIVER_NEW(d, pressure, nodes);
-    *result = pressure;
+    DRIVER_NEW(d, on_both, nodes);
+    fields->pressure = pressure;
+    fields->surface_pressure = on_both;
     CHECK(abut_solver_get(d->solver, ABUT_FIELD_MULTIPLIER, rows, NULL, multipliers));
-    return abut_model_get_pressure(d->model, multipliers, pressure);
+    CHECK(abut_model_get_pressure(d->model, multipliers, pressure));
+    return abut_model_get_surface_pressure(d->model, multipliers, on_both);
 }
 
 abut_status driver_write_vtu(driver *d, abut_physics physics, const double *pressure)
@@ -58,8 +64,9 @@ abut_status driver_write_vtu(driver *d, abut_physics physics, const double *pres
     int dimension;
     int64_t nodes, cells, count, *bodies, *subdomains;
     CHECK(abut_mesh_get_size(d->mesh, &dimension, &nodes, &cells));
+    driver_fields fields = {.pressure = pressure};
     if (!pressure)
-        CHECK(model_pressure(d, nodes, &pressure));
+        CHECK(model_pressure(d, nodes, &fields));
 
     int64_t size = physics == ABUT_PHYSICS_DIFFUSION ? nodes : dimension * nodes;
     double *u, *force;
@@ -74,6 +81,9 @@ abut_status driver_write_vtu(driver *d, abut_physics physics, const double *pres
     CHECK(abut_mesh_get_bodies(d->mesh, &count, bodies));
     CHECK(abut_solver_get_decomposition(d->solver, &decomposition));
     CHECK(abut_decomposition_get_parts(decomposition, &count, subdomains));
-    driver_fields fields = {u, force, pressure, bodies, subdomains};
+    fields.u = u;
+    fields.force = force;
+    fields.bodies = bodies;
+    fields.subdomains = subdomains;
     return driver_write_fields(d, physics, &fields, d->output);
 }

@@ -57,20 +57,44 @@ typedef enum abut_pair_kind {
 } abut_pair_kind;
 
 /* Joins two groups of faces, whose meshes need not match, by mortar rows. The multipliers live on
- * the nodes of `first`; those of contact are the nodal normal forces. Normals, gaps and overlaps
- * come from the geometry (diffusion has no gaps). The search runs in this call. */
+ * the nodes of `first`, except in elasticity where `second` suits them better; those of
+ * contact are the nodal normal forces. Normals, gaps and overlaps come from the geometry (diffusion
+ * has no gaps). The search runs in this call. Give the materials before it: without them, only a
+ * tip or an edge takes rows from `first`. With them, later materials and supports can still move
+ * the rows to the other surface, when a problem is made or updated. */
 ABUT_API abut_status abut_model_add_pair(abut_model *model, abut_pair_kind kind, const char *first,
                                          const char *second);
 /* Frictionless contact of a group of faces with the rigid plane through `point`. The `normal` has
  * any length, and points to the side where the body is. Elasticity only. */
 ABUT_API abut_status abut_model_add_rigid_plane(abut_model *model, const char *group,
                                                 const double *point, const double *normal);
+/* What the search found for a pair or plane, counted from 0 in the order they were added: the share
+ * of the first surface's area that has rows, and the least and largest gap there. An overlap is a
+ * negative gap. Any result may be NULL. */
+ABUT_API abut_status abut_model_get_pairing(const abut_model *model, int64_t index, double *share,
+                                            double *least_gap, double *largest_gap);
+
+/* Looks at the surfaces of contact as `displacement` leaves them; it counts from the mesh, and has
+ * the model's components. Where they have passed into each other and no row holds them, it adds
+ * rows and counts them in `added`: while there are some, update the problem and solve again. With
+ * NULL for `added` it changes nothing. A call that adds no rows warns of what is left, and of a
+ * slide or a turn that is too large for the rows. `penetration`, which may be NULL, gets the
+ * largest depth found, with or without rows. Elasticity only. */
+ABUT_API abut_status abut_model_check(abut_model *model, const double *displacement, int64_t *added,
+                                      double *penetration);
+/* Makes the rows of contact and of planes again, linearised where `displacement` puts the surfaces.
+ * It counts from the mesh, and has the model's components. If `incremental` is not 0, all rows then
+ * act on what is added to it; otherwise they act on the whole displacement, as before. Rows keep
+ * their identity, so the next solve starts warm. Elasticity only. */
+ABUT_API abut_status abut_model_set_geometry(abut_model *model, const double *displacement,
+                                             int incremental);
 
 /* A problem with the model's stiffness, loads, supports and rows. Every cell needs a material.
  * An inverted or flat cell is reported here if it is loaded, and otherwise by the solve. */
 ABUT_API abut_status abut_model_create_problem(abut_model *model, abut_problem **problem);
 /* Brings a problem made by this model up to date; call it between a change and the next solve. It
- * replaces the loads and the supports, and the stiffness and the rows only if they have changed. */
+ * replaces the loads and the supports, and the stiffness and the rows only if they have changed.
+ * Ask for the count of rows after it. */
 ABUT_API abut_status abut_model_update_problem(abut_model *model, abut_problem *problem);
 
 /* Appends the rows of all pairs and planes, in the order they were added; call it from a rows
@@ -87,6 +111,9 @@ ABUT_API abut_status abut_model_get_stress(const abut_model *model, const double
  * compression, on the first surface of each pair and on the faces against a plane; elsewhere 0. */
 ABUT_API abut_status abut_model_get_pressure(const abut_model *model, const double *multipliers,
                                              double *pressure);
+/* The same on both surfaces of each pair. */
+ABUT_API abut_status abut_model_get_surface_pressure(const abut_model *model,
+                                                     const double *multipliers, double *pressure);
 /* The area or volume of a group of cells, curved sides included. */
 ABUT_API abut_status abut_model_get_measure(const abut_model *model, const char *group,
                                             double *measure);

@@ -1,12 +1,13 @@
 /* Feeds a problem from a model, through the calls that a host code would make. */
-#include "fem/model.h"
+#include "fem/freedom.h"
 #include "problem/problem.h"
 
 /* Belongs to the problem, and knows how much of the model that has seen. */
 typedef struct {
     abt_pool pool;
     abut_model *model;
-    int64_t material_version, pair_count;
+    int64_t material_version, row_version;
+    uint64_t clearing; /* the fingerprint of its rows */
 } binding;
 
 static abut_status cell_stiffness(void *user, int64_t cell, double *matrix)
@@ -17,10 +18,15 @@ static abut_status cell_stiffness(void *user, int64_t cell, double *matrix)
                                  m->mu, matrix);
 }
 
+typedef struct {
+    const abut_model *model;
+    abt_mortar *cleared;
+} row_source;
+
 static abut_status mortar_rows(void *user, abut_rows *rows)
 {
-    const abut_model *model = user;
-    return abut_model_add_rows(model, model->components, rows);
+    const row_source *source = user;
+    return abt_model_write_rows(source->model, source->cleared, source->model->components, rows);
 }
 
 static void release(void *user)
@@ -53,22 +59,47 @@ static bool ties_change(const abut_model *model, const abut_problem *problem)
 {
     bool tied = false;
     for (int64_t p = 0; p < model->pair_count; p++)
-        tied |= model->pairs[p].kind == ABUT_ROW_EQUAL;
+        tied |= model->pairs[p].kind == ABUT_PAIR_TIE && model->pairs[p].mortar.count > 0;
     bool same = problem->supports.count == model->support_count;
     for (int64_t k = 0; tied && same && k < model->support_count; k++)
         same = abt_listed(problem->supports.unknowns, k) == model->support_unknowns[k];
     return tied && !same;
 }
 
+/* So do those from which free motions were taken out. This is Fowler, Noll and Vo's hash. */
+static uint64_t fingerprint(const abut_model *model, const abt_mortar *cleared)
+{
+    uint64_t hash = 0;
+    for (int64_t p = 0; p < model->pair_count; p++) {
+        if (cleared[p].terms == model->pairs[p].mortar.terms)
+            continue;
+        for (int64_t k = 0; k < cleared[p].term_count; k++) {
+            uint64_t bits;
+            memcpy(&bits, &cleared[p].terms[k].value, sizeof bits);
+            hash = (hash ^ bits ^ bits >> 32) * 0x100000001b3;
+        }
+    }
+    return hash;
+}
+
 static abut_status update(binding *b, abut_problem *problem)
 {
     abut_model *model = b->model;
     SCRATCH(scratch, model->context);
+    row_source source = {.model = model};
+    abt_freedom freedom;
     double *loads;
+    TRY(abt_model_review_sides(model));
     TRY(abt_model_loads(model, &scratch, &loads));
-    if (b->pair_count != model->pair_count || ties_change(model, problem)) {
-        TRY(abut_problem_set_constraints(problem, mortar_rows, model));
-        b->pair_count = model->pair_count;
+    TRY(abt_freedom_find(model, &scratch, &freedom));
+    TRY(abt_freedom_clear_loads(model, &freedom, &scratch, &loads));
+    TRY(abt_freedom_clear_rows(model, &freedom, &scratch, &source.cleared));
+    uint64_t clearing = fingerprint(model, source.cleared);
+    if (b->row_version != model->row_version || b->clearing != clearing ||
+        ties_change(model, problem)) {
+        TRY(abut_problem_set_constraints(problem, mortar_rows, &source));
+        b->row_version = model->row_version;
+        b->clearing = clearing;
     }
     TRY(abut_problem_set_supports(problem, model->support_count, model->support_unknowns,
                                   model->support_values));

@@ -20,17 +20,17 @@ typedef struct {
 typedef struct {
     abt_sight sight;
     abt_pool results;
-    int32_t *column_of; /* by node of the second surface; trusted only if the column agrees */
+    int32_t *column_of; /* by node of the opposite surface; trusted only if the column agrees */
     column *columns;
     int64_t count, capacity;
     double normal[SIDE][3], facing[SIDE][3],
         smoothing[SIDE][3]; /* a share's, for N_j, in the frame */
-    double low;             /* the least smoothed gap */
+    double low;             /* the least gap at a point of the rule */
 } workspace;
 
 typedef struct {
     abt_search *search;
-    abt_bend *first_bends, *second_bends;
+    bool *due;                   /* by face: it is to be searched */
     abt_quadrature rules[RULES]; /* on a triangle, of rising degree */
     workspace *workspaces;       /* by thread */
     abt_coupling *couplings;
@@ -60,30 +60,28 @@ static abut_status find_columns(workspace *w, const abt_face *face, int32_t *pla
     return ABUT_OK;
 }
 
-/* The second side of a segment: a face, or with no nodes the plane. */
+/* The opposite side of a segment: a face, or with no nodes the plane. */
 typedef struct {
     int nodes;
     int32_t columns[SIDE];
     abt_view view;
     double facing[3]; /* the plane's */
-    bool conforms;
-    double bulges[2][4][4]; /* of the first face and the second, if they conform */
+    const abt_boundary *boundary;
+    const abt_segment *segment;
+    bool curved; /* one of the two has a dome */
 } opposite;
 
-/* Between a shaft and its hole, the facets of two meshes leave gaps of their own, which are small
- * but make the pressure swing. There the gap is taken between the smooth surfaces, and along the
- * normal at the point. */
+/* Between two curved surfaces the gap is laid along the normal at the point, as the displacement
+ * that closes it is. */
 static void smooth_gap(workspace *w, const opposite *other, const abt_sample *here,
                        const abt_sample *there, const double *weighted)
 {
-    double raw = there->height - here->height, gap = raw * here->normal[2];
-    for (int a = 1; a < 4; a++)
-        for (int b = 0; b < a; b++)
-            gap -= other->bulges[0][a][b] * here->value[a] * here->value[b] +
-                   other->bulges[1][a][b] * there->value[a] * there->value[b];
-    double change[3] = {0, 0, -raw};
-    abt_add3(gap, here->normal, change);
-    for (int j = 0; j < abt_cell_kinds[w->sight.face->type].nodes; j++)
+    static const double up[3] = {0, 0, 1};
+    const double *along = other->segment->to_dome ? here->normal : up;
+    double gap = abt_smooth_gap(other->boundary, &w->sight, other->segment, here, there);
+    double change[3] = {0, 0, here->height - there->height};
+    abt_add3(gap * along[2], along, change);
+    for (int j = 0; j < abt_face_nodes(w->sight.face); j++)
         abt_add3(weighted[j], change, w->smoothing[j]);
     w->low = MIN(w->low, gap);
 }
@@ -104,7 +102,7 @@ static void add_point(workspace *w, const opposite *other, const double p[2], do
         abt_add3(weighted[j], here.normal, w->normal[j]);
         abt_add3(weighted[j], facing, w->facing[j]);
     }
-    if (other->conforms)
+    if (other->curved)
         smooth_gap(w, other, &here, &there, weighted);
     for (int a = 0; a < n + other->nodes; a++) {
         double value = a < n ? here.value[a] : -there.value[a - n];
@@ -116,24 +114,19 @@ static void add_point(workspace *w, const opposite *other, const double p[2], do
 
 static abut_status add_segment(const integrator *in, workspace *w, const abt_segment *segment)
 {
-    const abt_search *search = in->search;
-    opposite other = {0};
+    const abt_boundary *boundary = in->search->boundary;
+    opposite other = {.boundary = boundary, .segment = segment};
     int degree = rule_for(&w->sight.view);
-    if (segment->face >= 0) {
-        const abt_face *face = &search->second.surface.faces[segment->face];
+    if (segment->face != ABT_NO_FACE) {
+        const abt_face *face = &boundary->faces[segment->face];
         other.nodes = abt_cell_kinds[face->type].nodes;
         TRY(find_columns(w, face, other.columns));
-        abt_view_face(search->mesh, &w->sight.frame, face, true, &other.view);
+        abt_view_face(boundary->mesh, &w->sight.frame, face, true, &other.view);
         degree = MAX(degree, rule_for(&other.view));
-        const abt_bend *bends[2] = {&in->first_bends[w->sight.face - search->first.faces],
-                                    &in->second_bends[segment->face]};
-        other.conforms = !search->bonded && abt_bends_conform(bends[0], bends[1]);
-        for (int k = 0; k < 2 && other.conforms; k++)
-            abt_bend_bulge(search->mesh, bends[k], k == 0 ? w->sight.face : face, other.bulges[k]);
-        degree = MAX(degree, other.conforms); /* the bulge is quadratic */
+        other.curved = segment->to_dome || boundary->bends[w->sight.index].dome;
     }
     for (int i = 0; i < 3; i++)
-        other.facing[i] = -abt_dot3(w->sight.frame.axis[i], search->plane_normal);
+        other.facing[i] = -abt_dot3(w->sight.frame.axis[i], in->search->pair->plane_normal);
 
     const abt_quadrature *rule = &in->rules[degree];
     const double *a = segment->polygon.vertex[0];
@@ -228,11 +221,12 @@ static abut_status keep_shares(workspace *w, abt_coupling *coupling)
 
 static abut_status couple_face(const integrator *in, workspace *w, int32_t f)
 {
-    const abt_face *face = &in->search->first.faces[f];
+    const abt_boundary *b = in->search->boundary;
+    const abt_face *face = &b->faces[f];
     abt_coupling *coupling = &in->couplings[f];
-    *coupling =
-        (abt_coupling){.low = INFINITY, .high = -INFINITY, .sees_flat = true, .largest = face};
     TRY(abt_search_face(in->search, f, &w->sight));
+    coupling->pairing = w->sight.pairing;
+    coupling->wants_skin = w->sight.wants_skin;
     if (w->sight.count == 0)
         return ABUT_OK;
 
@@ -244,15 +238,18 @@ static abut_status couple_face(const integrator *in, workspace *w, int32_t f)
     ZERO(w->facing, SIDE);
     ZERO(w->smoothing, SIDE);
     w->low = INFINITY;
+    double most = 0;
     for (int64_t k = 0; k < w->sight.count; k++) {
         const abt_segment *segment = &w->sight.segments[k];
         TRY(add_segment(in, w, segment));
-        coupling->low = MIN(coupling->low, MIN(segment->low, w->low));
-        coupling->high = MAX(coupling->high, segment->high);
-        if (segment->face < 0)
+        coupling->low = MIN(coupling->low, MIN(segment->least, w->low));
+        coupling->high = MAX(coupling->high, segment->most);
+        if (segment->face == ABT_NO_FACE)
             continue;
-        const abt_face *other = &in->search->second.surface.faces[segment->face];
-        coupling->sees_flat &= in->second_bends[segment->face].flat;
+        const abt_face *other = &b->faces[segment->face];
+        coupling->opposite = segment->area > most ? segment->face : coupling->opposite;
+        most = MAX(most, segment->area);
+        coupling->sees_flat &= b->bends[segment->face].flat;
         coupling->largest = other->area > coupling->largest->area ? other : coupling->largest;
     }
     return keep_shares(w, coupling);
@@ -263,21 +260,22 @@ static abut_status couple_faces(void *data, int64_t task, int thread)
     const integrator *in = data;
     workspace *w = &in->workspaces[thread];
     if (!w->column_of)
-        NEW_ZERO(&w->sight.pool, w->column_of, in->search->mesh->node_count);
-    int64_t end = MIN((task + 1) * FACES_PER_TASK, in->search->first.count);
+        NEW_ZERO(&w->sight.pool, w->column_of, in->search->boundary->mesh->node_count);
+    int64_t end = MIN((task + 1) * FACES_PER_TASK, in->search->boundary->count);
     for (int64_t f = task * FACES_PER_TASK; f < end; f++)
-        TRY(couple_face(in, w, (int32_t)f));
+        if (in->due[f])
+            TRY(couple_face(in, w, (int32_t)f));
     return ABUT_OK;
 }
 
-static abut_status couple_all(integrator *in, abt_pool *pool)
+static abut_status couple_due(integrator *in, abt_pool *pool)
 {
     abut_context *context = pool->context;
     int threads = abt_threads(context);
     NEW_ZERO(pool, in->workspaces, threads);
     for (int t = 0; t < threads; t++)
         in->workspaces[t].sight.pool.context = in->workspaces[t].results.context = context;
-    int64_t tasks = (in->search->first.count + FACES_PER_TASK - 1) / FACES_PER_TASK;
+    int64_t tasks = (in->search->boundary->count + FACES_PER_TASK - 1) / FACES_PER_TASK;
     abut_status status = abt_parallel(context, tasks, couple_faces, in);
     for (int t = 0; t < threads; t++) {
         abt_pool_clear(&in->workspaces[t].sight.pool);
@@ -286,20 +284,39 @@ static abut_status couple_all(integrator *in, abt_pool *pool)
     return status;
 }
 
+/* The skin is only made if a face asks for it. */
+static abut_status couple_all(integrator *in, abt_pool *pool)
+{
+    bool again = false;
+    TRY(couple_due(in, pool));
+    for (int32_t f = 0; f < in->search->boundary->count; f++)
+        again |= in->due[f] = in->couplings[f].wants_skin;
+    if (!again)
+        return ABUT_OK;
+    TRY(abt_search_add_skin(in->search, pool));
+    return couple_due(in, pool);
+}
+
 abut_status abt_couplings_create(abt_search *search, abt_pool *pool, abt_coupling **couplings)
 {
     static const int degrees[RULES] = {2, 5, 8, 14};
+    const abt_boundary *b = search->boundary;
     integrator in = {.search = search};
     for (int k = 0; k < RULES; k++)
         abt_quadrature_make(ABUT_CELL_TRI3, degrees[k], &in.rules[k]);
-    NEW(pool, in.couplings, search->first.count);
+    NEW(pool, in.couplings, b->count);
+    NEW(pool, in.due, b->count);
     *couplings = in.couplings;
-    TRY(abt_bends_create(search->mesh, pool, &search->first, &in.first_bends));
-    TRY(abt_bends_create(search->mesh, pool, &search->second.surface, &in.second_bends));
-    TRY(abt_tree_create(search->mesh, pool, &search->second.surface, &search->second.tree));
+    for (int32_t f = 0; f < b->count; f++) {
+        in.due[f] = b->sides[f] & ABT_FIRST;
+        in.couplings[f] = (abt_coupling){.low = INFINITY,
+                                         .high = -INFINITY,
+                                         .opposite = ABT_NO_FACE,
+                                         .sees_flat = true,
+                                         .largest = &b->faces[f]};
+    }
     TRY(couple_all(&in, pool));
-    if (!search->wants_skin)
-        return ABUT_OK;
-    TRY(abt_search_add_skin(search, pool));
+    for (int32_t f = 0; f < b->count; f++)
+        in.due[f] = b->sides[f] == ABT_SECOND && search->wanted[b->patch[f]];
     return couple_all(&in, pool);
 }

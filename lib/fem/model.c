@@ -1,6 +1,8 @@
 /* The handle, its materials and its supports. */
 #include "fem/model.h"
 
+#include "core/text.h"
+
 abut_status abut_model_create(abut_mesh *mesh, abut_physics physics, abut_model **model)
 {
     if (model)
@@ -21,6 +23,8 @@ abut_status abut_model_create(abut_mesh *mesh, abut_physics physics, abut_model 
     m->context = context; /* which the mesh keeps alive */
     m->references = 1;
     m->mesh = abt_mesh_retain(mesh);
+    m->geometry = m->mesh;
+    m->geometry_pool.context = context;
     m->physics = physics;
     m->components = physics == ABUT_PHYSICS_DIFFUSION ? 1 : mesh->dimension;
     abt_pool_adopt(&m->pool, &scratch);
@@ -33,6 +37,9 @@ void abut_model_destroy(abut_model *model)
     if (!model || --model->references > 0)
         return;
     abut_mesh *mesh = model->mesh;
+    for (int64_t p = 0; p < model->pair_count; p++)
+        abt_pool_clear(&model->pairs[p].pool);
+    abt_pool_clear(&model->geometry_pool);
     abt_pool_clear(&model->pool);
     abut_mesh_destroy(mesh);
 }
@@ -48,6 +55,32 @@ abut_status abt_model_need_elasticity(const abut_model *model, const char *subje
     if (model->physics == ABUT_PHYSICS_DIFFUSION)
         return FAIL(model->context, ABUT_ERROR_ARGUMENT, "a diffusion model has no %s", subject);
     return ABUT_OK;
+}
+
+abut_status abt_model_displace(const abut_model *model, const double *displacement, abt_pool *pool,
+                               abut_mesh **moved)
+{
+    NEW(pool, *moved, 1);
+    **moved = *model->mesh;
+    NEW(pool, (*moved)->coordinates, abt_model_unknowns(model));
+    for (int64_t k = 0; k < abt_model_unknowns(model); k++) {
+        if (!isfinite(displacement[k]))
+            return FAIL(model->context, ABUT_ERROR_DATA,
+                        "the displacement of unknown %" PRId64 " is %g", k, displacement[k]);
+        (*moved)->coordinates[k] = model->mesh->coordinates[k] + displacement[k];
+    }
+    return ABUT_OK;
+}
+
+void abt_model_place(const abut_model *model, int32_t node, char text[ABT_PLACE_TEXT])
+{
+    double x[3];
+    abt_node_position(model->mesh, node, x);
+    if (model->mesh->dimension == 2)
+        abt_format(model->context, text, ABT_PLACE_TEXT, "node %d (%g, %g)", node, x[0], x[1]);
+    else
+        abt_format(model->context, text, ABT_PLACE_TEXT, "node %d (%g, %g, %g)", node, x[0], x[1],
+                   x[2]);
 }
 
 /* Names a group that the cell is in, as a hint. */
@@ -148,6 +181,14 @@ abut_status abut_model_add_support(abut_model *model, const char *group, int com
             (int64_t)nodes[k] * model->components + component;
         model->support_values[model->support_count++] = value;
     }
+    return ABUT_OK;
+}
+
+abut_status abt_model_held(const abut_model *model, abt_pool *pool, bool **held)
+{
+    NEW_ZERO(pool, *held, abt_model_unknowns(model));
+    for (int64_t k = 0; k < model->support_count; k++)
+        (*held)[model->support_unknowns[k]] = true;
     return ABUT_OK;
 }
 

@@ -77,16 +77,26 @@ void abt_view_face(const abut_mesh *mesh, const abt_frame *frame, const abt_face
     add_facets(view, looks_curved, opposite);
 }
 
-abt_beam abt_view_beam(const abut_mesh *mesh, const abt_frame *frame, const abt_view *view)
+abt_beam abt_view_beam(const abut_mesh *mesh, const abt_frame *frame, const abt_view *view,
+                       double reach)
 {
     abt_beam beam = {.count = mesh->dimension - 1};
     abt_node_position(mesh, frame->origin, beam.origin);
     COPY(beam.axis, frame->axis, 2);
-    for (int a = 0; a < abt_cell_kinds[view->type].nodes; a++)
-        for (int k = 0; k < 2; k++) {
+    for (int k = 0; k < beam.count; k++) {
+        for (int a = 0; a < abt_cell_kinds[view->type].nodes; a++) {
             beam.low[k] = MIN(beam.low[k], view->x[a][k]);
             beam.high[k] = MAX(beam.high[k], view->x[a][k]);
         }
+        double margin = ROUGH * (beam.high[k] - beam.low[k]); /* leaves out the neighbours */
+        beam.low[k] += margin;
+        beam.high[k] -= margin;
+    }
+    if (isfinite(reach)) {
+        COPY(beam.axis[beam.count], frame->axis[2], 3);
+        beam.low[beam.count] = -reach;
+        beam.high[beam.count++] = reach;
+    }
     return beam;
 }
 
@@ -125,7 +135,7 @@ bool abt_view_sample(const abt_view *view, const double p[2], abt_sample *sample
 }
 
 /* Twice the area of the triangle a, b, c. */
-static double turn(const double a[2], const double b[2], const double c[2])
+static inline double turn(const double a[2], const double b[2], const double c[2])
 {
     return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
 }
@@ -177,4 +187,12 @@ void abt_polygon_clip(abt_polygon *polygon, const abt_polygon *window)
                 add_vertex(polygon, whole.vertex[b], whole.vertex[b], 0);
         }
     }
+}
+
+void abt_polygon_middle(const abt_polygon *polygon, double p[2])
+{
+    p[0] = p[1] = 0;
+    for (int k = 0; k < polygon->count; k++)
+        for (int i = 0; i < 2; i++)
+            p[i] += polygon->vertex[k][i] / polygon->count;
 }

@@ -44,13 +44,16 @@ abt_frame abt_frame_of(const abut_mesh *mesh, const abt_face *face);
 /* `opposite` says that the face is expected to look against the frame's normal. */
 void abt_view_face(const abut_mesh *mesh, const abt_frame *frame, const abt_face *face,
                    bool opposite, abt_view *view);
-/* A beam along the normal that holds the face. */
-abt_beam abt_view_beam(const abut_mesh *mesh, const abt_frame *frame, const abt_view *view);
+/* A beam along the normal that holds the face, and reaches this far before and behind it. */
+abt_beam abt_view_beam(const abut_mesh *mesh, const abt_frame *frame, const abt_view *view,
+                       double reach);
 /* The point of the face above p. False if there is none, as on a face that folds over. */
 bool abt_view_sample(const abt_view *view, const double p[2], abt_sample *sample);
 
 /* Positive if anticlockwise. */
 double abt_polygon_area(const abt_polygon *polygon);
+/* The mean of the vertices. */
+void abt_polygon_middle(const abt_polygon *polygon, double p[2]);
 /* Keeps the part of `polygon` that lies inside a convex anticlockwise window. */
 void abt_polygon_clip(abt_polygon *polygon, const abt_polygon *window);
 

@@ -1,9 +1,9 @@
 /* Hands the mortar rows to a problem.
  *
  * Where a tie runs along a support that holds both surfaces, as on a plane of symmetry, the rows of
- * the held nodes would only bind the second surface to itself, and are all but dependent. Each is
+ * the held nodes would only bind the opposite surface to itself, and are all but dependent. Each is
  * added to the row of a free node nearby, which keeps the patch test, and is left empty. */
-#include "fem/model.h"
+#include "fem/freedom.h"
 #include "problem/problem.h"
 
 enum {
@@ -13,6 +13,7 @@ enum {
 typedef struct {
     const abut_model *model;
     const abt_mortar *mortar;
+    int32_t index;    /* of the pair */
     const bool *held; /* by unknown */
     int64_t *start;   /* by row: of its terms */
     int64_t *heir;    /* by row: the row that takes it, or NONE */
@@ -30,7 +31,7 @@ static bool is_held(const pair_rows *p, int64_t r)
     return p->held[(int64_t)row->node * p->model->components + row->component];
 }
 
-/* The largest held term on the second surface, if the row has a free term too; otherwise NULL. */
+/* The largest held term on the opposite surface, if the row has a free term too; otherwise NULL. */
 static const abt_mortar_term *anchor_of(const pair_rows *p, int64_t r)
 {
     const abt_mortar_term *anchor = NULL;
@@ -94,19 +95,34 @@ static abut_status add_pair_rows(pair_rows *p, int components, abut_rows *rows)
     }
     if (mortar->kind == ABUT_ROW_EQUAL && any_held)
         TRY(find_heirs(p, &scratch));
+    const double *u = p->model->displacement; /* contact was measured there, and a tie before */
+    double shift = (mortar->kind != ABUT_ROW_EQUAL) - p->model->incremental;
     for (int64_t r = 0; r < mortar->count; r++) {
         int64_t count = 0;
+        double gap = mortar->rows[r].gap;
         for (int64_t part = p->heir[r] == NONE ? r : NONE; part != NONE; part = p->next[part]) {
             double scale = part == r ? 1 : mortar->rows[part].area / mortar->rows[r].area;
             for (int64_t k = p->start[part]; k < p->start[part + 1]; k++, count++) {
                 unknowns[count] =
                     (int64_t)mortar->terms[k].node * components + mortar->terms[k].component;
                 values[count] = scale * mortar->terms[k].value;
+                gap += u ? shift * values[count] * u[unknown_of(p, &mortar->terms[k])] : 0;
             }
         }
-        TRY(abut_rows_add(rows, mortar->kind, count, unknowns, values, mortar->rows[r].gap));
-        abt_rows_label(rows, (int32_t)(mortar - p->model->pairs), mortar->rows[r].node);
+        TRY(abut_rows_add(rows, mortar->kind, count, unknowns, values, gap));
+        abt_rows_label(rows, 2 * p->index + mortar->rows[r].point, mortar->rows[r].node);
     }
+    return ABUT_OK;
+}
+
+abut_status abt_model_write_rows(const abut_model *model, const abt_mortar *cleared, int components,
+                                 abut_rows *rows)
+{
+    SCRATCH(scratch, model->context);
+    bool *held;
+    TRY(abt_model_held(model, &scratch, &held));
+    for (int32_t k = 0; k < model->pair_count; k++)
+        TRY(add_pair_rows(&(pair_rows){model, &cleared[k], k, .held = held}, components, rows));
     return ABUT_OK;
 }
 
@@ -115,11 +131,9 @@ abut_status abut_model_add_rows(const abut_model *model, int components, abut_ro
     NEED_HANDLE(model);
     NEED(model->context, rows && components >= model->components);
     SCRATCH(scratch, model->context);
-    bool *held;
-    NEW_ZERO(&scratch, held, abt_model_unknowns(model));
-    for (int64_t k = 0; k < model->support_count; k++)
-        held[model->support_unknowns[k]] = true;
-    for (int64_t k = 0; k < model->pair_count; k++)
-        TRY(add_pair_rows(&(pair_rows){model, &model->pairs[k], .held = held}, components, rows));
-    return ABUT_OK;
+    abt_freedom freedom;
+    abt_mortar *cleared;
+    TRY(abt_freedom_find(model, &scratch, &freedom));
+    TRY(abt_freedom_clear_rows(model, &freedom, &scratch, &cleared));
+    return abt_model_write_rows(model, cleared, components, rows);
 }

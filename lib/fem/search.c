@@ -2,93 +2,229 @@
 
 #include <stdlib.h>
 
-static const double FACING = 0.25;      /* the least cosine between faces that look at each other */
-static const double FACING_BOND = 0.5;  /* that are bonded */
-static const double FACING_DEEP = 0.75; /* that overlap by more than half a cell */
+#include "fem/curvature.h"
+
+static const double FACING_BOND = 0.5;   /* the least cosine between faces that are bonded */
+static const double FACING_DEEP = 0.75;  /* that overlap by more than half a cell */
 static const double FACING_PLANE = 1e-3; /* and between a face and a rigid plane */
 static const double SLIVER = 1e-7;       /* of the smaller face's area */
 static const double BOND_REACH = 0.25;   /* of the larger face's size */
 static const double STEP = 1e-3;         /* of the face's size: a larger jump ends a sheet */
+static const double GLANCE = 0.25;       /* of the cell: how far the first look reaches */
+static const double WHOLE = 0.98; /* of the face's area; the chords of curved edges miss a little */
 
-static int compare_faces(const void *a, const void *b)
+abut_status abt_search_create(const abt_pair *pair, int64_t earlier_count, const abt_pair *earlier,
+                              abt_pool *pool, abt_search *search)
 {
-    const abt_face *p = a, *q = b;
-    return p->cell != q->cell ? p->cell - q->cell : p->side - q->side;
-}
-
-static bool contains(const abt_surface *surface, const abt_face *face)
-{
-    return surface->count > 0 &&
-           bsearch(face, surface->faces, (size_t)surface->count, sizeof *face, compare_faces);
+    const abt_boundary *b = &pair->boundary;
+    *search = (abt_search){pair, earlier, earlier_count, .boundary = b};
+    for (int32_t f = 0; f < b->count; f++)
+        search->largest = MAX(search->largest, b->faces[f].size);
+    NEW_ZERO(pool, search->wanted, b->patch_count);
+    return ABUT_OK;
 }
 
 abut_status abt_search_add_skin(abt_search *search, abt_pool *pool)
 {
-
-    TRY(abt_surface_skin(search->mesh, pool, &search->skin.surface));
-    return abt_tree_create(search->mesh, pool, &search->skin.surface, &search->skin.tree);
+    const abut_mesh *mesh = search->boundary->mesh;
+    TRY(abt_surface_skin(mesh, pool, &search->skin));
+    return abt_tree_create(mesh, pool, &search->skin, NULL, &search->skin_tree);
 }
 
-double abt_search_plane_gap(const abt_search *search, const abt_face *face, const double *value)
+/* The distance from the plane of a point with these shape functions on the face. */
+static double plane_gap(const abt_pair *pair, const abt_face *face, const double *value)
 {
     double gap = 0;
-    for (int a = 0; a < abt_cell_kinds[face->type].nodes; a++) {
+    for (int a = 0; a < abt_face_nodes(face); a++) {
         double x[3];
-        abt_node_position(search->mesh, face->nodes[a], x);
-        abt_add3(-1, search->plane_point, x);
-        gap += value[a] * abt_dot3(search->plane_normal, x);
+        abt_node_position(pair->boundary.mesh, face->nodes[a], x);
+        abt_add3(-1, pair->plane_point, x);
+        gap += value[a] * abt_dot3(pair->plane_normal, x);
     }
     return gap;
 }
 
+/* The face's nodes lie on its smooth surface. So the gap to a dome is interpolated from theirs,
+ * which is exact for a round fit however the two are meshed. With no dome opposite, it remains to
+ * take back what the facets of a hollow surface cut off. */
+double abt_smooth_gap(const abt_boundary *b, const abt_sight *sight, const abt_segment *segment,
+                      const abt_sample *here, const abt_sample *there)
+{
+    if (segment->flush)
+        return there->height - here->height;
+    if (!segment->to_dome)
+        return there->height - here->height -
+               fmin(abt_smooth_lift(b, sight->index, here->value), 0);
+    const abt_face *other = &b->faces[segment->face];
+    double gap = 0, miss = 0;
+    for (int a = 0; a < abt_face_nodes(sight->face); a++)
+        gap += here->value[a] * segment->distance[a];
+    for (int a = 0; a < abt_face_nodes(other); a++)
+        miss += there->value[a] * b->bends[segment->face].dome->miss[a];
+    return gap + miss / abt_dot3(other->normal, sight->face->normal);
+}
+
+/* A narrow flat between two chamfers looks like part of a curve, until a plane lies against it. */
+static void aim_at_dome(const abt_boundary *b, int32_t f, abt_segment *segment)
+{
+    const abt_face *face = &b->faces[f];
+    const abt_dome *dome = b->bends[segment->face].dome;
+    double apart[3];
+    abt_node_offset(b->mesh, face->nodes[0], b->faces[segment->face].nodes[0], apart);
+    segment->flush = fabs(abt_dot3(apart, face->normal)) < ABT_LEAST_DOUBT * face->size &&
+                     (b->bends[f].plane || b->bends[segment->face].plane) &&
+                     -abt_dot3(face->normal, b->faces[segment->face].normal) > ABT_PARALLEL;
+    segment->to_dome = dome && !segment->flush;
+    for (int a = 0; a < abt_face_nodes(face) && segment->to_dome; a++)
+        segment->to_dome =
+            abt_dome_distance(b->mesh, dome, face->nodes[a], face->normal, &segment->distance[a]);
+}
+
 /* Keeps the segment, with the range of its gap to the other face or, with none, to the plane. */
 static abut_status add_segment(const abt_search *search, abt_sight *sight, const abt_view *other,
-                               abt_segment segment)
+                               abt_segment *segment)
 {
-    segment.low = INFINITY;
-    segment.high = -INFINITY;
-    for (int k = 0; k < segment.polygon.count; k++) {
+    segment->low = segment->least = INFINITY;
+    segment->high = segment->most = -INFINITY;
+    for (int k = 0; k < segment->polygon.count; k++) {
         abt_sample here, there;
-        const double *p = segment.polygon.vertex[k];
+        const double *p = segment->polygon.vertex[k];
         if (!abt_view_sample(&sight->view, p, &here) ||
             (other && !abt_view_sample(other, p, &there)))
             continue;
-        double gap = other ? there.height - here.height
-                           : abt_search_plane_gap(search, sight->face, here.value);
-        segment.low = MIN(segment.low, gap);
-        segment.high = MAX(segment.high, gap);
+        double gap =
+            other ? there.height - here.height : plane_gap(search->pair, sight->face, here.value);
+        double smooth =
+            other ? abt_smooth_gap(search->boundary, sight, segment, &here, &there) : gap;
+        segment->low = MIN(segment->low, gap);
+        segment->high = MAX(segment->high, gap);
+        segment->least = MIN(segment->least, smooth);
+        segment->most = MAX(segment->most, smooth);
     }
-    if (segment.low > segment.high)
+    if (segment->low > segment->high)
         return ABUT_OK;
-    segment.rank = (int32_t)sight->count;
+    segment->rank = (int32_t)sight->count;
     GROW(&sight->pool, sight->segments, sight->capacity, sight->count + 1);
-    sight->segments[sight->count++] = segment;
+    sight->segments[sight->count++] = *segment;
     return ABUT_OK;
 }
 
-/* Appends the segments of the target's faces, before or behind this one, whose normals make more
- * than this cosine with its reverse. */
-static abut_status gather(const abt_search *search, const abt_target *target, double facing,
-                          abt_sight *sight)
+/* Appends the segments of the opposite faces that look this way, before or behind the face. */
+static abut_status gather(const abt_search *search, double reach, abt_sight *sight)
 {
-    abt_beam beam = abt_view_beam(search->mesh, &sight->frame, &sight->view);
-    for (int32_t cursor = 0, f; (f = abt_tree_next(&target->tree, &beam, &cursor)) >= 0;) {
-        const abt_face *face = &target->surface.faces[f];
-        double cosine = -abt_dot3(face->normal, sight->face->normal);
-        if (cosine <= facing)
+    const abt_boundary *b = search->boundary;
+    abt_beam beam = abt_view_beam(b->mesh, &sight->frame, &sight->view, reach);
+    unsigned sides = abt_opposite_sides(b->sides[sight->index]);
+    double facing = abt_is_bonded(search->pair) ? FACING_BOND : ABT_FACING;
+    for (int32_t cursor = 0, f; (f = abt_tree_next(&b->tree, &beam, sides, &cursor)) >= 0;) {
+        const abt_face *face = &b->faces[f];
+        if (-abt_dot3(face->normal, sight->face->normal) <= facing)
             continue;
         abt_view other;
-        abt_view_face(search->mesh, &sight->frame, face, cosine > 0, &other);
+        abt_view_face(b->mesh, &sight->frame, face, true, &other);
         for (int i = 0; i < sight->view.facet_count; i++)
             for (int j = 0; j < other.facet_count; j++) {
-                abt_segment segment = {.face = f, .polygon = other.facets[j]};
+                abt_segment segment;
+                segment.face = f;
+                segment.polygon = other.facets[j];
                 abt_polygon_clip(&segment.polygon, &sight->view.facets[i]);
                 segment.area = abt_polygon_area(&segment.polygon);
-                if (segment.area > SLIVER * MIN(face->area, sight->face->area))
-                    TRY(add_segment(search, sight, &other, segment));
+                if (!(segment.area > SLIVER * MIN(face->area, sight->face->area)))
+                    continue;
+                aim_at_dome(b, sight->index, &segment);
+                TRY(add_segment(search, sight, &other, &segment));
             }
     }
     return ABUT_OK;
+}
+
+/* A body overlaps itself only by the facets of a slit. Anything more is its own far side, and a
+ * face that shares a node is the other flank of a sharp edge. */
+static bool is_own_far_side(const abt_boundary *b, const abt_face *face, const abt_face *other,
+                            double overlap)
+{
+    if (b->body[face->cell] != b->body[other->cell])
+        return false;
+    return overlap >
+           (abt_faces_share_a_node(face, other) ? 1e-6 : 0.05) * MIN(face->depth, other->depth);
+}
+
+/* Areas of a segment, by where the way back to it meets the skin. */
+typedef struct {
+    double blocked;   /* it leaves the own body, or enters the other, on the way */
+    double beyond[2]; /* it does either only past its ends */
+} way;
+
+/* Each body's thickness is taken between its own facets. */
+static void pass_door(const abt_search *search, const abt_sight *sight, const abt_segment *segment,
+                      const abt_view *other, const abt_face *door, way *w)
+{
+    bool leaves = abt_dot3(door->normal, sight->face->normal) < 0;
+    abt_view view;
+    abt_view_face(search->boundary->mesh, &sight->frame, door, leaves, &view);
+    for (int j = 0; j < view.facet_count; j++) {
+        abt_polygon common = view.facets[j];
+        abt_sample here, there, at_door;
+        double p[2];
+        abt_polygon_clip(&common, &segment->polygon);
+        abt_polygon_middle(&common, p);
+        double area = abt_polygon_area(&common);
+        if (!(area > 0) || !abt_view_sample(&sight->view, p, &here) ||
+            !abt_view_sample(other, p, &there) || !abt_view_sample(&view, p, &at_door))
+            continue;
+        double overlap = -abt_smooth_gap(search->boundary, sight, segment, &here, &there);
+        double thickness = leaves ? here.height - at_door.height : at_door.height - there.height;
+        if (thickness > overlap * (1 + 1e-6))
+            w->beyond[leaves] += area;
+        else if (thickness > 0)
+            w->blocked += area;
+    }
+}
+
+/* Along a curved edge the chords of faces leave chinks, so the lack of a door proves nothing: both
+ * bodies must be seen to end further on. */
+static bool is_beyond_skin(const abt_search *search, const abt_sight *sight,
+                           const abt_segment *segment)
+{
+    const abt_boundary *b = search->boundary;
+    const abt_face *other = &b->faces[segment->face];
+    abt_beam beam = abt_view_beam(b->mesh, &sight->frame, &sight->view, INFINITY);
+    abt_view view;
+    way w = {0};
+    abt_view_face(b->mesh, &sight->frame, other, true, &view);
+    for (int32_t cursor = 0, f; (f = abt_tree_next(&search->skin_tree, &beam, 1, &cursor)) >= 0;) {
+        const abt_face *door = &search->skin.faces[f];
+        bool leaves = abt_dot3(door->normal, sight->face->normal) < 0;
+        if (b->body[door->cell] == b->body[(leaves ? sight->face : other)->cell])
+            pass_door(search, sight, segment, &view, door, &w);
+        if (w.blocked > segment->area / 4)
+            return true;
+    }
+    return MIN(w.beyond[0], w.beyond[1]) < 3 * segment->area / 4;
+}
+
+/* A face that lies behind this one is an overlap if the way to it stays inside both bodies, and
+ * otherwise a far side. The depth of the two cells settles the shallow cases. */
+static bool is_far_side(const abt_search *search, abt_sight *sight, const abt_segment *segment)
+{
+    const abt_face *other = &search->boundary->faces[segment->face];
+    double overlap = -(segment->least + segment->most) / 2;
+    if (is_own_far_side(search->boundary, sight->face, other, overlap))
+        return true;
+    if (overlap <= MIN(sight->face->depth, other->depth) / 2)
+        return false;
+    if (-abt_dot3(sight->face->normal, other->normal) < FACING_DEEP)
+        return true;
+    sight->wants_skin |= search->skin.count == 0;
+    return sight->wants_skin || is_beyond_skin(search, sight, segment);
+}
+
+static bool is_out_of_reach(const abt_search *search, const abt_sight *sight,
+                            const abt_segment *segment)
+{
+    double size = MAX(sight->face->size, search->boundary->faces[segment->face].size);
+    return abt_is_bonded(search->pair) &&
+           (segment->low > BOND_REACH * size || segment->high < -BOND_REACH * size);
 }
 
 static int compare_gaps(const void *a, const void *b)
@@ -97,142 +233,116 @@ static int compare_gaps(const void *a, const void *b)
     return p->low != q->low ? (p->low > q->low) - (p->low < q->low) : p->rank - q->rank;
 }
 
-static bool share_a_node(const abt_face *a, const abt_face *b)
-{
-    for (int i = 0; i < abt_cell_kinds[a->type].corners; i++)
-        for (int j = 0; j < abt_cell_kinds[b->type].corners; j++)
-            if (a->nodes[i] == b->nodes[j])
-                return true;
-    return false;
-}
-
-/* A body overlaps itself only by the facets of a slit. Anything more is its own far side, and a
- * face that shares a node is the other flank of a sharp edge. */
-static bool is_own_far_side(const abt_search *search, const abt_face *a, const abt_face *b,
-                            double overlap)
-{
-    if (search->body[a->cell] != search->body[b->cell])
-        return false;
-    return overlap > (share_a_node(a, b) ? 1e-6 : 0.05) * MIN(a->depth, b->depth);
-}
-
-/* Whether the way back from the face to this segment leaves the face's body or enters the other,
- * through the skin's segments, which start at `first`. */
-static bool is_beyond_skin(const abt_search *search, const abt_sight *sight, int64_t first,
-                           const abt_segment *segment)
-{
-    int32_t own = search->body[sight->face->cell];
-    int32_t other = search->body[search->second.surface.faces[segment->face].cell];
-    double blocked = 0;
-    for (const abt_segment *way = sight->segments + first; way < sight->segments + sight->count;
-         way++) {
-        const abt_face *door = &search->skin.surface.faces[way->face];
-        bool leaves = abt_dot3(door->normal, sight->face->normal) < 0;
-        if (search->body[door->cell] != (leaves ? own : other) ||
-            way->low + way->high > STEP * sight->face->size || way->high < segment->low)
-            continue;
-        abt_polygon common = segment->polygon;
-        abt_polygon_clip(&common, &way->polygon);
-        blocked += abt_polygon_area(&common);
-    }
-    return blocked > segment->area / 4;
-}
-
-/* A face that lies behind this one is an overlap if the way to it stays inside both bodies, and
- * otherwise a far side. The depth of the two cells settles the shallow cases. */
-static abut_status drop_out_of_reach(abt_search *search, abt_sight *sight)
-{
-    int64_t found = sight->count, kept = 0;
-    bool sees_skin = false;
-    for (int64_t k = 0; k < found; k++) {
-        abt_segment segment = sight->segments[k];
-        const abt_face *other = &search->second.surface.faces[segment.face];
-        double reach = BOND_REACH * MAX(sight->face->size, other->size);
-        double overlap = -(segment.low + segment.high) / 2;
-        if ((search->bonded && (segment.low > reach || segment.high < -reach)) ||
-            is_own_far_side(search, sight->face, other, overlap))
-            continue;
-        if (overlap > MIN(sight->face->depth, other->depth) / 2) {
-            if (-abt_dot3(sight->face->normal, other->normal) < FACING_DEEP)
-                continue;
-            if (search->skin.surface.count == 0) {
-                search->wants_skin = true;
-                continue;
-            }
-            if (!sees_skin)
-                TRY(gather(search, &search->skin, -INFINITY, sight));
-            sees_skin = true;
-            if (is_beyond_skin(search, sight, found, &segment))
-                continue;
-        }
-        sight->segments[kept++] = segment;
-    }
-    sight->count = kept;
-    return ABUT_OK;
-}
-
-static bool is_claimed(abt_search *search, const abt_face *a, const abt_face *b)
-{
-    for (int64_t k = 0; k < search->claim_count; k++) {
-        const abt_claim *c = &search->claims[k];
-        if (c->kind == search->kind && ((contains(&c->first, a) && contains(&c->second, b)) ||
-                                        (contains(&c->first, b) && contains(&c->second, a))))
-            return search->repeats = true;
-    }
-    return false;
-}
-
-/* Where both faces are in both surfaces, the multipliers go to the earlier body, or cell. */
-static bool yields(const abt_search *search, const abt_face *face, const abt_face *other)
-{
-    if (!contains(&search->first, other) || !contains(&search->second.surface, face))
-        return false;
-    int32_t mine = search->body[face->cell], theirs = search->body[other->cell];
-    return mine != theirs ? mine > theirs : face->cell > other->cell;
-}
-
 /* The nearest sheet ends at the first jump in the gap; what lies beyond is hidden, or a step down.
- */
-static void keep_nearest_sheet(abt_search *search, abt_sight *sight)
+ * Returns the sheet's area. */
+static double keep_nearest_sheet(const abt_search *search, abt_sight *sight)
 {
-    if (sight->count > 1)
-        qsort(sight->segments, (size_t)sight->count, sizeof *sight->segments, compare_gaps);
-    double high = -INFINITY;
+    int64_t kept = 0;
+    double loose = 0, area = 0, high = -INFINITY;
+    for (int64_t k = 0; k < sight->count; k++) {
+        const abt_segment *segment = &sight->segments[k];
+        if (is_out_of_reach(search, sight, segment))
+            loose += segment->low > 0 && segment->low < search->largest ? segment->area : 0;
+        else if (!is_far_side(search, sight, segment))
+            sight->segments[kept++] = *segment;
+    }
+    if (kept > 1)
+        qsort(sight->segments, (size_t)kept, sizeof *sight->segments, compare_gaps);
+    for (sight->count = 0; sight->count < kept; sight->count++) {
+        const abt_segment *segment = &sight->segments[sight->count];
+        if (sight->count > 0 && segment->low > high + STEP * sight->face->size)
+            break;
+        high = MAX(high, segment->high);
+        area += segment->area;
+    }
+    sight->pairing.loose = MAX(MIN(loose, sight->face->area - area), 0);
+    return area;
+}
+
+bool abt_search_is_claimed(const abt_search *search, int32_t face, int32_t other)
+{
+    const abt_pair *pair = search->pair;
+    if (pair->components == 1 && pair->kind != ABUT_PAIR_TIE) /* such contact has a sense */
+        return false;
+    for (int64_t k = 0; k < search->earlier_count; k++) {
+        const abt_boundary *b = &search->earlier[k].boundary;
+        if (search->earlier[k].kind != pair->kind)
+            continue;
+        unsigned sides = abt_boundary_sides_of(b, &pair->boundary.faces[face]);
+        if (sides &&
+            (abt_opposite_sides(sides) & abt_boundary_sides_of(b, &pair->boundary.faces[other])))
+            return true;
+    }
+    return false;
+}
+
+static void keep_own_part(const abt_search *search, abt_sight *sight)
+{
+    const abt_boundary *b = search->boundary;
+    abt_pairing *pairing = &sight->pairing;
     int64_t kept = 0;
     for (int64_t k = 0; k < sight->count; k++) {
         const abt_segment *segment = &sight->segments[k];
-        if (k > 0 && segment->low > high + STEP * sight->face->size)
-            break;
-        high = MAX(high, segment->high);
-        const abt_face *other = &search->second.surface.faces[segment->face];
-        if (!is_claimed(search, sight->face, other) && !yields(search, sight->face, other))
+        pairing->covered += segment->area;
+        pairing->low = MIN(pairing->low, segment->least);
+        pairing->high = MAX(pairing->high, segment->most);
+        bool plane = segment->face == ABT_NO_FACE;
+        if (!plane && abt_search_is_claimed(search, sight->index, segment->face))
+            pairing->repeats = true;
+        else if (plane || abt_sides_carries(&search->pair->sides, b, sight->index, segment->face))
             sight->segments[kept++] = *segment;
+        else
+            search->wanted[b->patch[segment->face]] = true;
     }
     sight->count = kept;
 }
 
 static abut_status gather_plane(const abt_search *search, abt_sight *sight)
 {
-    if (-abt_dot3(search->plane_normal, sight->face->normal) <= FACING_PLANE)
+    if (-abt_dot3(search->pair->plane_normal, sight->face->normal) <= FACING_PLANE)
         return ABUT_OK;
     for (int i = 0; i < sight->view.facet_count; i++) {
         const abt_polygon *facet = &sight->view.facets[i];
-        abt_segment segment = {.face = -1, .polygon = *facet, .area = abt_polygon_area(facet)};
-        TRY(add_segment(search, sight, NULL, segment));
+        abt_segment segment = {ABT_NO_FACE, .polygon = *facet, .area = abt_polygon_area(facet)};
+        TRY(add_segment(search, sight, NULL, &segment));
     }
     return ABUT_OK;
 }
 
-abut_status abt_search_face(abt_search *search, int32_t face, abt_sight *sight)
+/* A sheet close by that covers the whole face hides all else, and spares the long look. */
+static abut_status find_sheet(const abt_search *search, abt_sight *sight)
 {
-    sight->face = &search->first.faces[face];
-    sight->frame = abt_frame_of(search->mesh, sight->face);
-    abt_view_face(search->mesh, &sight->frame, sight->face, false, &sight->view);
+    const abt_face *face = sight->face;
+    double whole = 0, bulge = 0, reach = GLANCE * MIN(face->size, face->depth);
+    for (int i = 0; i < sight->view.facet_count; i++)
+        whole += abt_polygon_area(&sight->view.facets[i]);
+    for (int a = 0; a < abt_face_nodes(face); a++)
+        bulge = MAX(bulge, fabs(sight->view.x[a][2]));
+    TRY(gather(search, reach + bulge, sight));
+    bool settled = keep_nearest_sheet(search, sight) >= WHOLE * whole;
+    for (int64_t k = 0; k < sight->count; k++)
+        settled &= sight->segments[k].high + STEP * face->size < reach;
+    if (settled)
+        return ABUT_OK;
     sight->count = 0;
-    if (search->has_plane)
-        return gather_plane(search, sight);
-    TRY(gather(search, &search->second, search->bonded ? FACING_BOND : FACING, sight));
-    TRY(drop_out_of_reach(search, sight));
+    TRY(gather(search, INFINITY, sight));
     keep_nearest_sheet(search, sight);
+    return ABUT_OK;
+}
+
+abut_status abt_search_face(const abt_search *search, int32_t face, abt_sight *sight)
+{
+    const abt_boundary *b = search->boundary;
+    sight->index = face;
+    sight->face = &b->faces[face];
+    sight->frame = abt_frame_of(b->mesh, sight->face);
+    abt_view_face(b->mesh, &sight->frame, sight->face, false, &sight->view);
+    sight->count = 0;
+    sight->wants_skin = false;
+    sight->pairing = (abt_pairing){.low = INFINITY, .high = -INFINITY, .loose_face = face};
+    TRY(search->pair->has_plane ? gather_plane(search, sight) : find_sheet(search, sight));
+    if (sight->wants_skin)
+        sight->count = 0;
+    keep_own_part(search, sight);
     return ABUT_OK;
 }

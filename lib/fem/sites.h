@@ -1,4 +1,4 @@
-/* Where the multipliers live. A site gathers the shares of one node of the first surface. */
+/* Where the multipliers live. A site gathers the shares of one node. */
 #ifndef ABT_FEM_SITES_H
 #define ABT_FEM_SITES_H
 
@@ -9,10 +9,13 @@ typedef struct {
     int32_t first; /* its shares, as a list through abt_sites.next */
     double area;   /* the sum of theirs */
     double vector_area[3];
-    double normal[3]; /* along which contact acts: out of the first surface, of length 1 */
-    double smoothing; /* adds to the gap between the nodes, where curved surfaces conform */
-    double low;       /* the least gap on its faces */
-    double size;      /* of the smallest of them */
+    double facing[3];    /* the same for the opposite surface, turned round */
+    double smoothing[3]; /* what the smooth surfaces add to the mean gap, as a vector */
+    bool creased;        /* the node has another site */
+    bool sees_flat;
+    int32_t face; /* of its largest share */
+    double low;   /* the least gap on its faces */
+    double size;  /* of the smallest of them */
     const abt_face *largest;
 } abt_site;
 
@@ -25,5 +28,10 @@ typedef struct {
 } abt_sites;
 
 abut_status abt_sites_create(abt_search *search, abt_pool *pool, abt_sites *sites);
+
+/* The unit normal along which contact acts, out of the site's surface, at this offset from its
+ * node. Returns the angle by which it may be wrong. */
+double abt_site_normal(const abt_pair *pair, const abt_sites *sites, const abt_site *site,
+                       const double offset[3], double normal[3]);
 
 #endif

@@ -134,6 +134,22 @@ static abt_face make_face(const abut_mesh *mesh, const entry *e)
     return face;
 }
 
+void abt_face_move(const abut_mesh *mesh, abt_face *face)
+{
+    int n = abt_cell_kinds[face->type].corners;
+    double a[3], b[3] = {0, 0, 2}, normal[3]; /* the diagonals */
+    abt_node_offset(mesh, face->nodes[0], face->nodes[n == 4 ? 2 : 1], a);
+    if (n > 2)
+        abt_node_offset(mesh, face->nodes[n == 4], face->nodes[n - 1], b);
+    abt_cross3(a, b, normal);
+    double area = abt_normalise3(normal) / 2;
+    if (area == 0) /* a crushed face keeps what it had */
+        return;
+    COPY(face->normal, normal, 3);
+    face->area = area;
+    face->size = mesh->dimension == 2 ? area : sqrt(area);
+}
+
 static abut_status collect_chosen(const side_table *table, abt_pool *pool, abt_surface *surface)
 {
     int64_t count = 0;

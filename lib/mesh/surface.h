@@ -32,6 +32,9 @@ abut_status abt_surface_find_outer(const abut_mesh *mesh, abt_pool *pool, const 
 /* The sides that belong to one cell only. */
 abut_status abt_surface_skin(const abut_mesh *mesh, abt_pool *pool, abt_surface *surface);
 
+/* Brings the normal, area and size up to date with other coordinates. */
+void abt_face_move(const abut_mesh *mesh, abt_face *face);
+
 /* The faces at each node, as lists: for (k = first[node]; k >= 0; k = next[k]), the node is number
  * k % ABT_MOST_SIDE_NODES of face k / ABT_MOST_SIDE_NODES. */
 typedef struct {

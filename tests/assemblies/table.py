@@ -13,18 +13,12 @@ from assemblies.meshes import Mesh
 from support.drivers import SOURCE
 
 ENGINE = SOURCE / "examples" / "assembly"
-UNCHECKED = {
-    "shrink": "nothing but the facets resists the sleeve's spin, which adds to the displacement"
-}
 
 
 def read_row(row: dict[str, str]) -> Case:
     geometry, traits = row["geometry"], {"family": row["geometry"], "timed": row["timed"]}
     numbers = {name: float(x) for name, x in re.findall(r"(\w+)=(\S+)", row["mesh"])}
     values = {"contact_force": row["force"], "max_displacement": row["displacement"]}
-    if geometry in UNCHECKED:
-        del values["max_displacement"]
-        traits["note"] = f"displacement not checked: {UNCHECKED[geometry]}"
     return Case(
         Mesh.read(MODELS / f"{geometry}.geo", **numbers),
         read_flags(MODELS / f"{geometry}.flags") + row["more_flags"].split(),

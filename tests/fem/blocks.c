@@ -26,7 +26,8 @@ typedef struct {
 
 static int64_t lattice_index(const block *b, const int at[3])
 {
-    return at[0] + (FINE * b->cells[0] + 1) * (at[1] + (int64_t)(FINE * b->cells[1] + 1) * at[2]);
+    int y = b->closed ? at[1] % (FINE * b->cells[1]) : at[1];
+    return at[0] + (FINE * b->cells[0] + 1) * (y + (int64_t)(FINE * b->cells[1] + 1) * at[2]);
 }
 
 static void corner_position(const block *b, int dimension, const int at[3], double x[3])
@@ -92,7 +93,8 @@ static void make_cells(block_mesh *m)
     int boxes = b->cells[0] * b->cells[1] * MAX(b->cells[2], 1);
     abt_pool *pool = &m->nodes->pool;
     int end[3] = {FINE * b->cells[0], FINE * b->cells[1], FINE * b->cells[2]};
-    m->node_at = abt_alloc_zero(pool, lattice_index(b, end) + 1, sizeof *m->node_at);
+    int64_t points = (int64_t)(end[0] + 1) * (end[1] + 1) * (end[2] + 1);
+    m->node_at = abt_alloc_zero(pool, points, sizeof *m->node_at);
     m->corners = abt_alloc_zero(pool, 6 * boxes, sizeof *m->corners);
     m->cells = abt_alloc(pool, 6 * boxes * kind->nodes, sizeof *m->cells);
     assert_true(m->node_at && m->corners && m->cells);
@@ -118,6 +120,8 @@ static void add_side(const block_mesh *m, abut_mesh *mesh, int64_t cell, int sid
     int local[ABT_MOST_SIDE_NODES], axis = wall / 2;
     abut_cell_type type =
         abt_cell_side(b->type, side, b->scramble && cell % b->scramble == 0, local);
+    if (b->closed && axis == 1)
+        return;
     for (int k = 0; k < abt_cell_kinds[type].corners; k++)
         if (m->corners[cell][local[k]][axis] != wall % 2 * FINE * b->cells[axis])
             return;

@@ -15,6 +15,7 @@ typedef struct {
     double jitter;             /* moves corners by up to this part of a cell, within the box */
     void (*warp)(double x[3]); /* then moves every node */
     int scramble;              /* lists every scramble-th face, and 2D cell, the other way round */
+    bool closed; /* the nodes of side y1 are those of y0, for a warp into a whole ring */
 } block;
 
 abut_mesh *blocks_mesh(abut_context *context, int count, const block *blocks);

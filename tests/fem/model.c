@@ -121,6 +121,18 @@ static abut_status build_step(int step, abut_mesh *mesh, abut_model **m, abut_pr
         return abut_model_add_rigid_plane(*m, "all", two, two);
     if (step <= 11)
         return abut_model_add_load(*m, step - 7, "all", step == 7 || step == 11 ? 1 : 2, two);
+    if (step == 12) /* which moves the rows to the lower block */
+        return abut_model_add_support(*m, "upper.y0", 1, 0);
+    double field[2 * 27] = {0}, multipliers[200] = {1, 1, 1};
+    int64_t added;
+    assert_int_equal(abt_model_unknowns(*m), COUNT(field));
+    field[1] = 0.01;
+    if (step == 13)
+        return abut_model_set_geometry(*m, field, 0);
+    if (step == 14)
+        return abut_model_check(*m, field, &added, NULL);
+    if (step == 15)
+        return abut_model_get_surface_pressure(*m, multipliers, field);
     return abut_model_create_problem(*m, problem);
 }
 
@@ -139,7 +151,7 @@ static void each_allocation_may_fail_and_leaves_the_model_unchanged(void **state
         abut_model *m;
         abut_problem *p = NULL;
         countdown = turn;
-        for (int step = 0; step <= 12; step++) {
+        for (int step = 0; step <= 16; step++) {
             abut_status status = build_step(step, mesh, &m, &p);
             if (status != ABUT_OK) {
                 assert_contains(abut_context_message(*state), "out of memory");

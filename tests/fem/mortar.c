@@ -20,7 +20,7 @@ static abut_model *paired(abut_context *context, int count, const block *blocks,
 static const abt_mortar *rows_of(const abut_model *model)
 {
     assert_true(model->pair_count == 1);
-    return model->pairs;
+    return &model->pairs->mortar;
 }
 
 /* The largest of |c'u| over the rows, for u = shift + spin x x. */
@@ -115,7 +115,8 @@ static void matching_meshes_give_rows_of_two_exact_terms(void **state)
 static double covered_area(abut_model *model, double gap)
 {
     double area = 0;
-    for (const abt_mortar *m = model->pairs; m && m < model->pairs + model->pair_count; m++) {
+    for (int64_t p = 0; p < model->pair_count; p++) {
+        const abt_mortar *m = &model->pairs[p].mortar;
         for (int64_t r = 0; r < m->count; r++) {
             assert_near(m->rows[r].gap, gap, 1e-9 * fabs(gap));
             area += m->rows[r].area;
@@ -138,7 +139,7 @@ static void overhangs_carry_only_the_part_that_is_covered(void **state)
             blocks[0].high[0] += 1 - overlaps[k];
             abut_model *model =
                 paired(*state, 2, blocks, ABUT_PAIR_CONTACT, "upper.z0", "lower.z1");
-            assert_int_equal(model->pair_count, k > 0);
+            assert_int_equal(rows_of(model)->count > 0, k > 0);
             assert_near(covered_area(model, 0), overlaps[k], 1e-7);
         }
 }
@@ -358,9 +359,13 @@ static void rows_are_the_same_on_any_number_of_threads(void **state)
     assert_ok(*state, abut_option_set(*state, "threads", "1"));
     abut_model *model = paired(*state, 2, blocks, ABUT_PAIR_CONTACT, "upper.z0", "lower.z1");
     assert_ok(*state, abut_option_set(*state, "threads", "3"));
-    assert_ok(*state, abut_model_add_pair(model, ABUT_PAIR_CONTACT, "upper.z0", "lower.z1"));
-    assert_int_equal(model->pair_count, 1); /* only an exact repeat is left out */
+    abut_model *again = paired(*state, 2, blocks, ABUT_PAIR_CONTACT, "upper.z0", "lower.z1");
+    const abt_mortar *m = rows_of(model), *n = rows_of(again);
+    assert_int_equal(m->term_count, n->term_count);
+    for (int64_t t = 0; t < m->term_count; t++)
+        assert_true(m->terms[t].node == n->terms[t].node && m->terms[t].value == n->terms[t].value);
     abut_model_destroy(model);
+    abut_model_destroy(again);
 }
 
 static void a_pair_given_both_ways_or_within_all_makes_one_set_of_rows(void **state)

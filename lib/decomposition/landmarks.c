@@ -90,7 +90,9 @@ abut_status abt_graph_positions(abut_context *context, const abt_blocks *a, int3
     surveyor s = {
         .lower = {a->nodes, a->nodes, a->start, a->index, NULL}, .bodies = bodies, .body = body};
     int32_t *nearest;
-    TRY(abt_sparse_transpose(&scratch, &s.lower, &s.upper));
+    abt_sparse upper;
+    TRY(abt_sparse_transpose(&scratch, &s.lower, &upper));
+    s.upper = upper;
     NEW(&scratch, s.beacon, bodies);
     NEW(&scratch, s.queue, a->nodes);
     NEW(&scratch, s.distance, a->nodes);

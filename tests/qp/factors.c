@@ -1,19 +1,15 @@
 /* The methods on a preconditioner that is a factorisation, and the interior point method on what
- * it is for. ABUT_SEEDS asks for a longer run, and ABUT_FIRST_SEED for other problems. */
+ * it is for. ABUT_SEEDS asks for a longer run. */
 #include <math.h>
 #include <stdlib.h>
 
 #include "dense.h"
 
-static int setting(const char *name, int otherwise)
+static int seeds(int otherwise)
 {
-    const char *text = getenv(name);
+    const char *text = getenv("ABUT_SEEDS");
     return text ? (int)strtol(text, NULL, 10) : otherwise;
 }
-
-#define EACH_SEED(seed, count)                                                                     \
-    for (int seed = setting("ABUT_FIRST_SEED", 0), end_ = seed + setting("ABUT_SEEDS", count);     \
-         seed < end_; seed++)
 
 static void set(abut_context *context, const char *qp, const char *tolerance)
 {
@@ -67,21 +63,21 @@ static void every_method_is_right_and_most_factorize_once(void **state)
 {
     int failures = 0;
     assert_ok(*state, abut_option_set(*state, "tolerance", "1e-7"));
-    EACH_SEED(seed, 20)
-    for (const variant *v = variants; v[1].qp; v++) { /* the last takes no preconditioner */
-        sample s;
-        dense d;
-        use_variant(*state, v);
-        draw_sample(seed, v->takes_equalities, &s);
-        dense_from_sample(*state, &s, &d);
-        bool by_faces = !strcmp(v->qp, "interior-point") || !strcmp(v->qp, "outer-active-set");
-        if (!solves(&d, by_faces ? 25 : 1, seed) ||
-            !check_near(sample_objective(&s, d.answer.x), sample_objective(&s, s.x), 1e-5)) {
-            print_error("  under %s with %s=%s\n", v->qp, v->option, v->value);
-            failures++;
+    for (int seed = 0; seed < seeds(20); seed++)
+        for (const variant *v = variants; v[1].qp; v++) { /* the last takes no preconditioner */
+            sample s;
+            dense d;
+            use_variant(*state, v);
+            draw_sample(seed, v->takes_equalities, &s);
+            dense_from_sample(*state, &s, &d);
+            bool by_faces = !strcmp(v->qp, "interior-point") || !strcmp(v->qp, "outer-active-set");
+            if (!solves(&d, by_faces ? 25 : 1, seed) ||
+                !check_near(sample_objective(&s, d.answer.x), sample_objective(&s, s.x), 1e-5)) {
+                print_error("  under %s with %s=%s\n", v->qp, v->option, v->value);
+                failures++;
+            }
+            dense_destroy(&d);
         }
-        dense_destroy(&d);
-    }
     assert_int_equal(failures, 0);
 }
 
@@ -89,8 +85,7 @@ static void stacks_take_few_interior_steps_at_any_tolerance(void **state)
 {
     static const char *const tolerances[] = {"1e-10", "1e-8", "1e-6", "1e-3"};
     int failures = 0;
-    EACH_SEED(seed, 24)
-    {
+    for (int seed = 0; seed < seeds(24); seed++) {
         dense d;
         draw_stack(*state, seed, &d);
         int64_t most = 25;

@@ -35,8 +35,9 @@ static double cantilever(double i, double j)
 static double flexibility(const beam *beams, point p, point q)
 {
     double sum = 0;
-    for (int k = 0; k < 4 && p.beam == q.beam; k++)
-        sum += p.weight[k / 2] * q.weight[k % 2] * cantilever(p.node + k / 2, q.node + k % 2);
+    for (int i = 0; i < 2 && p.beam == q.beam; i++)
+        for (int j = 0; j < 2; j++)
+            sum += p.weight[i] * q.weight[j] * cantilever(p.node + i, q.node + j);
     return sum / beams[p.beam].stiffness;
 }
 

@@ -2,13 +2,10 @@
 #include "feti/precondition/interface.h"
 
 typedef struct {
-    abut_status (*prepare)(abt_feti *feti); /* may be NULL */
-    abt_precondition apply;                 /* NULL for the identity */
-    abut_status (*stiffness)(abt_feti *feti, double *w);
+    abut_status (*prepare)(abt_feti *feti);                /* may be NULL */
+    abt_precondition apply;                                /* NULL for the identity */
     abut_status (*shift)(void *feti, const double *shift); /* may be NULL */
 } preconditioner;
-
-static const preconditioner *chosen(const abt_feti *feti);
 
 static abut_status apply_schur(abt_feti *feti, double *w)
 {
@@ -26,7 +23,8 @@ static abut_status apply_kbb(abt_feti *feti, double *w)
 static abut_status apply_between_rows(abt_feti *feti, const double *r, double *z)
 {
     TRY(abt_gluing_spread(&feti->gluing, r, feti->w));
-    TRY(chosen(feti)->stiffness(feti, feti->w));
+    bool lumped = feti->base.plan.options.preconditioner == ABT_PRECONDITIONER_LUMPED;
+    TRY((lumped ? apply_kbb : apply_schur)(feti, feti->w));
     return abt_gluing_apply(&feti->gluing, feti->w, z);
 }
 
@@ -96,11 +94,10 @@ static abut_status prepare_interface(abt_feti *feti)
 static const preconditioner *chosen(const abt_feti *feti)
 {
     static const preconditioner table[] = {
-        [ABT_PRECONDITIONER_DIRICHLET] = {NULL, apply_scaled, apply_schur, NULL},
-        [ABT_PRECONDITIONER_LUMPED] = {NULL, apply_scaled, apply_kbb, NULL},
-        [ABT_PRECONDITIONER_NONE] = {NULL, NULL, NULL, NULL},
-        [ABT_PRECONDITIONER_INTERFACE] = {prepare_interface, apply_in_blocks, apply_schur,
-                                          shift_interface},
+        [ABT_PRECONDITIONER_DIRICHLET] = {NULL, apply_scaled, NULL},
+        [ABT_PRECONDITIONER_LUMPED] = {NULL, apply_scaled, NULL},
+        [ABT_PRECONDITIONER_NONE] = {NULL, NULL, NULL},
+        [ABT_PRECONDITIONER_INTERFACE] = {prepare_interface, apply_in_blocks, shift_interface},
     };
     return &table[feti->base.plan.options.preconditioner];
 }

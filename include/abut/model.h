@@ -59,9 +59,9 @@ typedef enum abut_pair_kind {
 /* Joins two groups of faces, whose meshes need not match, by mortar rows. The multipliers live on
  * the nodes of `first`, except in elasticity where `second` suits them better; those of
  * contact are the nodal normal forces. Normals, gaps and overlaps come from the geometry (diffusion
- * has no gaps). The search runs in this call. Give the materials before it: without them, only a
- * tip or an edge takes rows from `first`. With them, later materials and supports can still move
- * the rows to the other surface, when a problem is made or updated. */
+ * has no gaps). The search runs in this call. It chooses the side from the materials and supports
+ * given so far; without materials, only a tip or an edge takes rows from `first`. Later materials
+ * and supports change neither the side nor the number of rows. */
 ABUT_API abut_status abut_model_add_pair(abut_model *model, abut_pair_kind kind, const char *first,
                                          const char *second);
 /* Frictionless contact of a group of faces with the rigid plane through `point`. The `normal` has

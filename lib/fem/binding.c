@@ -89,7 +89,6 @@ static abut_status update(binding *b, abut_problem *problem)
     row_source source = {.model = model};
     abt_freedom freedom;
     double *loads;
-    TRY(abt_model_review_sides(model));
     TRY(abt_model_loads(model, &scratch, &loads));
     TRY(abt_freedom_find(model, &scratch, &freedom));
     TRY(abt_freedom_clear_loads(model, &freedom, &scratch, &loads));

@@ -59,8 +59,6 @@ abut_status abt_model_need_elasticity(const abut_model *model, const char *subje
 
 /* A flag for each unknown. */
 abut_status abt_model_held(const abut_model *model, abt_pool *pool, bool **held);
-/* Moves rows to the other surface, where materials or supports have changed since the search. */
-abut_status abt_model_review_sides(abut_model *model);
 
 /* The mesh with other coordinates. It borrows all else, and is not to be destroyed. */
 abut_status abt_model_displace(const abut_model *model, const double *displacement, abt_pool *pool,

@@ -181,43 +181,6 @@ abut_status abut_model_add_rigid_plane(abut_model *model, const char *group, con
     return add(model, &pair, group, "the rigid plane");
 }
 
-/* The boundary may lie in the pair's pool, so that is kept. */
-static abut_status review_sides(abut_model *model, int64_t p)
-{
-    SCRATCH(kept, model->context);
-    abt_pair *pair = &model->pairs[p], before = *pair;
-    abt_stiffness *stiffness;
-    bool change = false;
-    TRY(weigh_sides(model, pair, &kept, &stiffness));
-    if (stiffness)
-        TRY(abt_sides_would_change(&pair->sides, &pair->boundary, stiffness, &change));
-    if (!change)
-        return ABUT_OK;
-    pair->sides.stiffness = stiffness;
-    pair->pool = (abt_pool){.context = model->context};
-    abut_status status = make_rows(model, model->geometry, model->pairs, p);
-    if (status != ABUT_OK) {
-        abt_pool_clear(&pair->pool);
-        *pair = before;
-        return status;
-    }
-    COPY(before.sides.stiffness, stiffness, pair->sides.region_count);
-    pair->sides = before.sides;
-    abt_release(&before.pool, before.mortar.rows);
-    abt_release(&before.pool, before.mortar.terms);
-    abt_pool_adopt(&pair->pool, &before.pool);
-    model->row_version++;
-    return ABUT_OK;
-}
-
-abut_status abt_model_review_sides(abut_model *model)
-{
-    for (int64_t p = 0; p < model->pair_count; p++)
-        if (model->pairs[p].sides.stiffness)
-            TRY(review_sides(model, p));
-    return ABUT_OK;
-}
-
 /* Ties keep their rows, and the pools that hold them. */
 static abut_status search_again(abut_model *model, const abut_mesh *geometry)
 {

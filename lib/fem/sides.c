@@ -201,33 +201,6 @@ static bool low_carries(const abt_sides *s, const struct abt_vote *v, int32_t lo
     return score + (named >= 0 ? NAMED_FIRST : -NAMED_FIRST) > 0;
 }
 
-/* Regions with no vote lie far apart, and any of them may face each other. */
-abut_status abt_sides_would_change(const abt_sides *s, const abt_boundary *b,
-                                   abt_stiffness *stiffness, bool *change)
-{
-    SCRATCH(scratch, b->mesh->context);
-    abt_sides next = *s;
-    double *named;
-    bool *voted;
-    NEW(&scratch, named, s->region_count);
-    NEW_ZERO(&scratch, voted, s->region_count);
-    next.stiffness = stiffness;
-    for (int32_t f = 0; f < b->count; f++)
-        named[s->region[f]] = precedence(b->sides[f]);
-    *change = false;
-    for (const struct abt_vote *v = s->votes; v < s->votes + s->count; v++) {
-        double lead = named[v->low] - named[v->high];
-        *change |= low_carries(s, v, v->low, v->high, lead) !=
-                   low_carries(&next, v, v->low, v->high, lead);
-        voted[v->low] = voted[v->high] = true;
-    }
-    for (int64_t r = 0; r < s->region_count; r++)
-        *change |= !voted[r] && fabs(stiffness[r].material - s->stiffness[r].material) +
-                                        fabs(stiffness[r].supports - s->stiffness[r].supports) >
-                                    NAMED_FIRST;
-    return ABUT_OK;
-}
-
 static const struct abt_vote *find_vote(const abt_sides *s, int32_t a, int32_t b)
 {
     struct abt_vote key = {.low = MIN(a, b), .high = MAX(a, b)};

@@ -38,9 +38,6 @@ abut_status abt_sides_create(const abt_boundary *boundary, bool bonded, abt_pool
 abut_status abt_sides_weigh(const abt_sides *sides, const abt_boundary *boundary,
                             const double *modulus, const bool *held, abt_pool *pool,
                             abt_stiffness **stiffness);
-/* Whether another stiffness would move any rows to the other side. */
-abut_status abt_sides_would_change(const abt_sides *sides, const abt_boundary *boundary,
-                                   abt_stiffness *stiffness, bool *change);
 
 /* Whether the rows between two faces go to the former. */
 bool abt_sides_carries(const abt_sides *sides, const abt_boundary *boundary, int32_t face,

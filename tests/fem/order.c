@@ -178,9 +178,9 @@ static void a_held_surface_leaves_the_rows_to_the_other_however_fine_it_is(void 
                            {"lower", type, {9, 1, 3 * solid}, {0}, {1, 1, 1}, .jitter = 0}};
         study s = begin_press(*state, blocks);
         OK(&s, abut_model_set_material(s.model, "all", STEEL, 0, 0));
-        touch_in_order(&s, k / 4, "upper.y0", "lower.y1");
         load(&s, ABUT_LOAD_PRESSURE, "upper.y1", 100);
         hold(&s, "lower.y1", "y");
+        touch_in_order(&s, k / 4, "upper.y0", "lower.y1");
         solve(&s);
         assert_int_equal(figure(&s, "contact_rows"), (2 * order + 1) * (solid * order + 1));
         assert_uniform(&s, "upper.y0", s.on_both, 1, 100, 1e-5);
@@ -282,6 +282,26 @@ static void a_tie_warns_of_a_gap_too_wide_but_not_of_an_overhang(void **state)
     }
 }
 
+static void later_materials_and_supports_keep_the_count_of_rows(void **state)
+{
+    block blocks[2] = {{"upper", ABUT_CELL_QUAD4, {4, 1}, {0, 1}, {1, 2}, .jitter = 0},
+                       {"lower", ABUT_CELL_QUAD4, {9, 1}, {0}, {1, 1}, .jitter = 0}};
+    for (int k = 0; k < 2; k++) {
+        study s = begin_press(*state, blocks);
+        int64_t before, after;
+        touch(&s, "upper.y0", "lower.y1");
+        OK(&s, abut_model_get_row_count(s.model, &before));
+        if (k == 0)
+            OK(&s, abut_model_set_material(s.model, "lower", 1000 * STEEL, 0, 0));
+        else
+            hold(&s, "lower.y1", "y");
+        OK(&s, abut_model_create_problem(s.model, &s.problem));
+        OK(&s, abut_model_get_row_count(s.model, &after));
+        assert_int_equal(after, before);
+        end(&s);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -293,6 +313,7 @@ int main(void)
         context_test(no_row_closes_across_a_gap_that_is_open),
         context_test(a_pairing_tells_the_share_and_the_range_of_the_gap),
         context_test(a_tie_warns_of_a_gap_too_wide_but_not_of_an_overhang),
+        context_test(later_materials_and_supports_keep_the_count_of_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -82,6 +82,8 @@ static study begin_rings(abut_context *context)
     OK(&s, abut_option_set(context, "subdomains", "0"));
     OK(&s, abut_option_set(context, "method", method));
     OK(&s, abut_model_set_material(s.model, "all", STEEL, 0, 0));
+    if (drawn.shape == CONE || drawn.shape == BALL) /* a rigid seat must be known to the pair */
+        hold(&s, "outer", "xyz");
     touch(&s, drawn.swapped ? "outer.x0" : "inner.x1", drawn.swapped ? "inner.x1" : "outer.x0");
     return s;
 }
@@ -142,7 +144,6 @@ static double add_loads(study *s)
     }
     static const char *const free_faces[] = {"inner.x0", "inner.z0", "inner.z1"};
     double pressure = STEEL * OVERLAP;
-    hold(s, "outer", "xyz");
     for (int k = 0; k < COUNT(free_faces) && !drawn.exact; k++)
         load(s, ABUT_LOAD_PRESSURE, free_faces[k], pressure);
     return pressure * contact_area() / (drawn.exact ? 5 : 1); /* without it, the ring gives way */

@@ -20,6 +20,8 @@ static const double FITS = 0.4;       /* a fit may leave this share of the heigh
 static const double FITS_WELL = 0.01; /* or this, at second order and beside a feature */
 static const double EXACT = 1e-10;    /* of a face's size */
 static const double BETTER = 0.1;     /* it gives way to one that leaves this share of its misfit */
+static const double MATING = 1e-4;    /* an angle, and a share of a face's area */
+static const double TANGENT = 0.01;   /* of the sag */
 
 typedef struct {
     int32_t face;
@@ -312,20 +314,108 @@ static abut_status find_pieces(abt_boundary *b, abt_pool *pool)
     return ABUT_OK;
 }
 
-abut_status abt_bends_create(abt_boundary *b, bool domes, abt_pool *pool)
+/* A face of first order, and the part of space in which another may mate with it. */
+typedef struct {
+    const abt_face *face;
+    abt_frame frame;
+    abt_view view;
+    abt_beam beam;
+    unsigned sides;
+} outlook;
+
+/* The gap to a face that looks this way, in the middle of the part of the window that it covers.
+ * That part becomes the window. Infinite if there is none, or if the face is a far side. */
+static double gap_to(const abt_boundary *b, const outlook *o, const abt_face *other,
+                     abt_polygon *window)
+{
+    abt_view view;
+    if (-abt_dot3(o->face->normal, other->normal) < ABT_FACING)
+        return INFINITY;
+    bool same_body = b->body[o->face->cell] == b->body[other->cell];
+    double deepest = (same_body ? COPLANAR : 0.5) * MIN(o->face->depth, other->depth);
+    abt_view_face(b->mesh, &o->frame, other, true, &view);
+    for (int j = 0; j < view.facet_count; j++) {
+        abt_polygon common = view.facets[j];
+        abt_sample there;
+        double p[2];
+        abt_polygon_clip(&common, window);
+        if (!(abt_polygon_area(&common) > MATING * MIN(o->face->area, other->area)))
+            continue;
+        abt_polygon_middle(&common, p);
+        if (abt_view_sample(&view, p, &there) &&
+            there.height >= -MAX(deepest, same_body ? 0 : o->face->size / 10)) {
+            *window = common;
+            return there.height;
+        }
+    }
+    return INFINITY;
+}
+
+/* Whether half of the window is covered by faces that are clearly nearer than the gap. */
+static bool is_hidden(const abt_boundary *b, const outlook *o, const abt_polygon *window,
+                      double gap)
+{
+    double area = 0;
+    for (int32_t cursor = 0, g; (g = abt_tree_next(&b->tree, &o->beam, o->sides, &cursor)) >= 0;) {
+        abt_polygon common = *window;
+        if (gap_to(b, o, &b->faces[g], &common) < gap - 2 * MATING * o->face->size)
+            area += abt_polygon_area(&common);
+    }
+    return area > abt_polygon_area(window) / 2;
+}
+
+/* A flat that is one face wide looks like part of a curve, until it is seen to be parallel to a
+ * plane opposite. But a curve that just touches that plane is meant as one. */
+static bool mates_with_a_plane(const abt_boundary *b, int32_t f)
+{
+    outlook o = {&b->faces[f], abt_frame_of(b->mesh, &b->faces[f]),
+                 .sides = abt_opposite_sides(b->sides[f])};
+    double sag = b->bends[f].sag;
+    abt_view_face(b->mesh, &o.frame, o.face, false, &o.view);
+    o.beam = abt_view_beam(b->mesh, &o.frame, &o.view, o.face->size);
+    for (int32_t cursor = 0, g; (g = abt_tree_next(&b->tree, &o.beam, o.sides, &cursor)) >= 0;) {
+        if (!b->bends[g].plane ||
+            -abt_dot3(o.face->normal, b->faces[g].normal) < 1 - MATING * MATING / 2)
+            continue;
+        for (int i = 0; i < o.view.facet_count; i++) {
+            abt_polygon window = o.view.facets[i];
+            double gap = gap_to(b, &o, &b->faces[g], &window);
+            if (gap <= o.face->size && !(fabs(gap - sag) < TANGENT * sag) &&
+                !is_hidden(b, &o, &window, gap))
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Returns whether any face has become part of a plane. The stack has room for every face. */
+static bool mate_planes(const abt_boundary *b, int32_t *stack)
+{
+    bool any = false;
+    for (int32_t f = 0; f < b->count; f++) {
+        abt_bend *bend = &b->bends[f];
+        if (!bend->plane && warp_of(b->mesh, &b->faces[f]) <= COPLANAR && mates_with_a_plane(b, f))
+            any = bend->mated = true;
+    }
+    if (!any)
+        return false;
+    for (int32_t f = 0; f < b->count; f++)
+        b->bends[f].plane |= b->bends[f].mated;
+    extend_planes(b, stack);
+    return true;
+}
+
+static abut_status fit_domes(abt_boundary *b, bool domes, abt_pool *pool)
 {
     SCRATCH(scratch, pool->context);
     fitter t = {.b = b};
     b->sag = 0;
     abt_dome *kept;
-    NEW_ZERO(pool, b->bends, b->count);
     NEW(&scratch, t.place, b->count);
-    for (int32_t f = 0; f < b->count; f++)
-        find_plane(b, f, &b->bends[f]);
-    extend_planes(b, t.place);
     for (int32_t f = 0; f < b->count; f++) {
-        b->bends[f].doubt = ABT_LEAST_DOUBT;
-        t.place[f] = domes && !b->bends[f].plane ? t.count++ : -1;
+        abt_bend *bend = &b->bends[f];
+        *bend = (abt_bend){bend->plane, bend->flat, bend->mated, .doubt = ABT_LEAST_DOUBT};
+        t.place[f] = domes && !bend->plane && !bend->mated ? t.count++ : -1;
     }
     NEW_ZERO(&scratch, t.candidates, t.count);
     NEW(pool, kept, t.count);
@@ -344,5 +434,22 @@ abut_status abt_bends_create(abt_boundary *b, bool domes, abt_pool *pool)
             b->sag = MAX(b->sag, bend->sag);
         }
     }
+    return ABUT_OK;
+}
+
+abut_status abt_bends_create(abt_boundary *b, bool domes, const abt_bend *before, abt_pool *pool)
+{
+    SCRATCH(scratch, pool->context);
+    int32_t *stack;
+    NEW_ZERO(pool, b->bends, b->count);
+    NEW(&scratch, stack, b->count);
+    for (int32_t f = 0; f < b->count; f++) {
+        find_plane(b, f, &b->bends[f]);
+        b->bends[f].mated = before && before[f].mated;
+    }
+    extend_planes(b, stack);
+    TRY(fit_domes(b, domes, pool));
+    if (domes && !before && mate_planes(b, stack))
+        TRY(fit_domes(b, domes, pool));
     return find_pieces(b, pool);
 }

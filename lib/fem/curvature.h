@@ -21,14 +21,17 @@ typedef struct {
 typedef struct abt_bend {
     bool plane;     /* the face is part of a plane */
     bool flat;      /* and each neighbour is parallel or lies beyond a crease */
+    bool mated;     /* only a plane that lies opposite shows that it is one */
     abt_dome *dome; /* NULL where the face stands as it is: in a plane, or where nothing fits */
     double sag;     /* how far the dome stands off the face */
     double turn;    /* the angle through which the normal turns over the face */
     double doubt;   /* the angle by which that normal may be wrong */
 } abt_bend;
 
-/* Fills the boundary's bends and pieces. Without `domes`, every face stands as it is. */
-abut_status abt_bends_create(abt_boundary *boundary, bool domes, abt_pool *pool);
+/* Fills the boundary's bends and pieces. Without `domes`, every face stands as it is. So do
+ * those that were mated in `before`, the bends of an earlier geometry, which may be NULL. */
+abut_status abt_bends_create(abt_boundary *boundary, bool domes, const abt_bend *before,
+                             abt_pool *pool);
 
 /* How far along the face's normal the smooth surface lies from the point with these shape
  * functions. */

@@ -46,7 +46,7 @@ static abut_status make_rows(const abut_model *model, const abut_mesh *geometry,
     if (pair->boundary.mesh != geometry && !abt_is_bonded(pair)) {
         abt_boundary from = pair->boundary;
         TRY(abt_boundary_move(&from, geometry, &pair->pool, &pair->boundary));
-        TRY(abt_bends_create(&pair->boundary, !pair->has_plane, &pair->pool));
+        TRY(abt_bends_create(&pair->boundary, !pair->has_plane, from.bends, &pair->pool));
     }
     TRY(abt_pair_make_rows(pair, p, pairs));
     if (pair->boundary.mesh != model->mesh)
@@ -136,7 +136,7 @@ static abut_status add(abut_model *model, const abt_pair *given, const char *fir
     abt_format(model->context, pair->names[1], sizeof pair->names[1], "%s", second);
     TRY(abt_boundary_create(model->mesh, model->body, &kept, &surfaces[0], &surfaces[1],
                             &pair->boundary));
-    TRY(abt_bends_create(&pair->boundary, !abt_is_bonded(pair) && !pair->has_plane, &kept));
+    TRY(abt_bends_create(&pair->boundary, !abt_is_bonded(pair) && !pair->has_plane, NULL, &kept));
     if (model->components > 1 && !pair->has_plane) { /* in diffusion, a multiplier has a sense */
         TRY(abt_sides_create(&pair->boundary, abt_is_bonded(pair), &kept, &pair->sides));
         TRY(weigh_sides(model, pair, &kept, &pair->sides.stiffness));

@@ -50,8 +50,6 @@ static double plane_gap(const abt_pair *pair, const abt_face *face, const double
 double abt_smooth_gap(const abt_boundary *b, const abt_sight *sight, const abt_segment *segment,
                       const abt_sample *here, const abt_sample *there)
 {
-    if (segment->flush)
-        return there->height - here->height;
     if (!segment->to_dome)
         return there->height - here->height -
                fmin(abt_smooth_lift(b, sight->index, here->value), 0);
@@ -64,17 +62,11 @@ double abt_smooth_gap(const abt_boundary *b, const abt_sight *sight, const abt_s
     return gap + miss / abt_dot3(other->normal, sight->face->normal);
 }
 
-/* A narrow flat between two chamfers looks like part of a curve, until a plane lies against it. */
 static void aim_at_dome(const abt_boundary *b, int32_t f, abt_segment *segment)
 {
     const abt_face *face = &b->faces[f];
     const abt_dome *dome = b->bends[segment->face].dome;
-    double apart[3];
-    abt_node_offset(b->mesh, face->nodes[0], b->faces[segment->face].nodes[0], apart);
-    segment->flush = fabs(abt_dot3(apart, face->normal)) < ABT_LEAST_DOUBT * face->size &&
-                     (b->bends[f].plane || b->bends[segment->face].plane) &&
-                     -abt_dot3(face->normal, b->faces[segment->face].normal) > ABT_PARALLEL;
-    segment->to_dome = dome && !segment->flush;
+    segment->to_dome = dome != NULL;
     for (int a = 0; a < abt_face_nodes(face) && segment->to_dome; a++)
         segment->to_dome =
             abt_dome_distance(b->mesh, dome, face->nodes[a], face->normal, &segment->distance[a]);

@@ -24,7 +24,6 @@ typedef struct {
     double area;
     double low, high;   /* the range of the gap between the faces, at its vertices */
     double least, most; /* and between the smooth surfaces */
-    bool flush;         /* both lie in a plane that one is part of: no dome counts */
     bool to_dome;       /* the face's nodes have these distances from the other's quadric: */
     double distance[ABT_MOST_SIDE_NODES];
 } abt_segment;

@@ -1,4 +1,5 @@
 /* Either surface may be named first: tips, edges, and the pressure on both sides. */
+#include "fem/curvature.h"
 #include "fem/study.h"
 
 static const abut_cell_type types[] = {ABUT_CELL_QUAD4, ABUT_CELL_TRI6, ABUT_CELL_HEX8,
@@ -302,6 +303,83 @@ static void later_materials_and_supports_keep_the_count_of_rows(void **state)
     }
 }
 
+static void chamfer(double x[3])
+{
+    x[1] += lift + slope * x[0] + 0.2 * fmax(fabs(x[0]) - 0.25, 0);
+}
+
+static study begin_punch(abut_context *context, abut_cell_type type, int order)
+{
+    int solid = is_solid(type);
+    block blocks[2] = {{"upper", type, {3, 1, 4 * solid}, {-0.75}, {0.75, 1, 2}, .warp = chamfer},
+                       {"lower", type, {21, 1, 12 * solid}, {-1, -1}, {1, 0, 2}, .jitter = 0}};
+    study s = begin_press(context, blocks);
+    hold(&s, "upper.y1", "y");
+    touch_in_order(&s, order, "upper.y0", "lower.y1");
+    return s;
+}
+
+/* The arc through the punch's corners has a radius of sqrt(2.55^2 + 0.25^2). */
+static void a_flat_one_face_wide_is_not_bulged_into_a_parallel_plane(void **state)
+{
+    static const abut_cell_type linear[] = {ABUT_CELL_QUAD4, ABUT_CELL_HEX8, ABUT_CELL_TET4};
+    slope = 0;
+    for (int k = 0; k < 26; k++) {
+        double least;
+        lift = k < 12 ? 0.001 : k < 24 ? 0.05 : hypot(2.55, 0.25) - 2.55;
+        study s = begin_punch(*state, linear[k < 24 ? k / 4 % 3 : 0], k % 4);
+        OK(&s, abut_model_get_pairing(s.model, 0, NULL, &least, NULL));
+        if (k < 24) {
+            assert_int_equal(solve_and_mend(&s), 1);
+            assert_true(s.force == 0 && s.penetration == 0);
+            assert_near(least, lift, 1e-9);
+        } else {
+            const abt_boundary *b = &s.model->pairs->boundary;
+            for (int32_t f = 0; f < b->count; f++)
+                assert_false(b->bends[f].mated);
+        }
+        end(&s);
+    }
+}
+
+static void bend_into_dodecagon(double x[3])
+{
+    double side = floor(12 * x[1]), t = 12 * x[1] - side, r = x[0];
+    double from = side * M_PI / 6, to = from + M_PI / 6;
+    x[0] = r * ((1 - t) * cos(from) + t * cos(to));
+    x[1] = r * ((1 - t) * sin(from) + t * sin(to));
+}
+
+static void a_polygon_with_clearance_in_a_polygon_carries_nothing(void **state)
+{
+    for (int k = 0; k < 4; k++) {
+        block blocks[2] = {{"inner",
+                            ABUT_CELL_QUAD4,
+                            {1, k < 2 ? 12 : 36},
+                            {0.5},
+                            {0.99, 1},
+                            .warp = bend_into_dodecagon,
+                            .closed = true},
+                           {"outer",
+                            ABUT_CELL_QUAD4,
+                            {1, k < 2 ? 36 : 12},
+                            {1},
+                            {1.5, 1},
+                            .warp = bend_into_dodecagon,
+                            .closed = true}};
+        study s = begin(*state, ABUT_PHYSICS_ELASTICITY, 2, blocks);
+        double least;
+        hold(&s, "inner.x0", "xy");
+        hold(&s, "outer.x1", "xy");
+        touch_in_order(&s, k % 2, "inner.x1", "outer.x0");
+        solve_and_mend(&s);
+        OK(&s, abut_model_get_pairing(s.model, 0, NULL, &least, NULL));
+        assert_true(s.force == 0 && s.penetration == 0);
+        assert_near(least, 0.01 * cos(M_PI / 12), 1e-9);
+        end(&s);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -314,6 +392,8 @@ int main(void)
         context_test(a_pairing_tells_the_share_and_the_range_of_the_gap),
         context_test(a_tie_warns_of_a_gap_too_wide_but_not_of_an_overhang),
         context_test(later_materials_and_supports_keep_the_count_of_rows),
+        context_test(a_flat_one_face_wide_is_not_bulged_into_a_parallel_plane),
+        context_test(a_polygon_with_clearance_in_a_polygon_carries_nothing),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

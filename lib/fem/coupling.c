@@ -311,6 +311,7 @@ abut_status abt_couplings_create(abt_search *search, abt_pool *pool, abt_couplin
         in.due[f] = b->sides[f] & ABT_FIRST;
         in.couplings[f] = (abt_coupling){.low = INFINITY,
                                          .high = -INFINITY,
+                                         .pairing = {.low = INFINITY, .high = -INFINITY},
                                          .opposite = ABT_NO_FACE,
                                          .sees_flat = true,
                                          .largest = &b->faces[f]};

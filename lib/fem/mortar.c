@@ -80,11 +80,11 @@ static abt_pairing sum_pairings(const abt_boundary *b, const abt_coupling *coupl
     double most = 0;
     for (int32_t f = 0; f < b->count; f++) {
         const abt_pairing *part = &couplings[f].pairing;
+        sum.low = fmin(sum.low, fmin(part->low, couplings[f].low));
+        sum.high = MAX(sum.high, part->high);
         if (!(b->sides[f] & ABT_FIRST))
             continue;
         sum.covered += MIN(part->covered, b->faces[f].area);
-        sum.low = MIN(sum.low, part->low);
-        sum.high = MAX(sum.high, part->high);
         sum.loose += part->loose;
         sum.loose_face = part->loose > most ? f : sum.loose_face;
         most = MAX(most, part->loose);

@@ -276,15 +276,18 @@ static void keep_own_part(const abt_search *search, abt_sight *sight)
     for (int64_t k = 0; k < sight->count; k++) {
         const abt_segment *segment = &sight->segments[k];
         pairing->covered += segment->area;
+        bool plane = segment->face == ABT_NO_FACE;
+        if (!plane && abt_search_is_claimed(search, sight->index, segment->face)) {
+            pairing->repeats = true;
+        } else if (plane ||
+                   abt_sides_carries(&search->pair->sides, b, sight->index, segment->face)) {
+            sight->segments[kept++] = *segment;
+        } else { /* the other face measures the gap, as its rows do */
+            search->wanted[b->patch[segment->face]] = true;
+            continue;
+        }
         pairing->low = MIN(pairing->low, segment->least);
         pairing->high = MAX(pairing->high, segment->most);
-        bool plane = segment->face == ABT_NO_FACE;
-        if (!plane && abt_search_is_claimed(search, sight->index, segment->face))
-            pairing->repeats = true;
-        else if (plane || abt_sides_carries(&search->pair->sides, b, sight->index, segment->face))
-            sight->segments[kept++] = *segment;
-        else
-            search->wanted[b->patch[segment->face]] = true;
     }
     sight->count = kept;
 }

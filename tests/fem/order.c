@@ -380,6 +380,22 @@ static void a_polygon_with_clearance_in_a_polygon_carries_nothing(void **state)
     }
 }
 
+static void the_range_of_the_gap_is_that_of_the_side_with_the_rows(void **state)
+{
+    double least[2], largest[2];
+    slope = lift = 0.001;
+    for (int k = 0; k < 2; k++) {
+        study s = begin_punch(*state, ABUT_CELL_QUAD4, k);
+        const abt_mortar *m = &s.model->pairs->mortar;
+        OK(&s, abut_model_get_pairing(s.model, 0, NULL, &least[k], &largest[k]));
+        for (int64_t r = 0; r < m->count; r++)
+            assert_true(m->rows[r].gap > least[k] - 1e-12);
+        end(&s);
+    }
+    assert_near(least[0], least[1], 1e-12);
+    assert_near(largest[0], largest[1], 1e-12);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -394,6 +410,7 @@ int main(void)
         context_test(later_materials_and_supports_keep_the_count_of_rows),
         context_test(a_flat_one_face_wide_is_not_bulged_into_a_parallel_plane),
         context_test(a_polygon_with_clearance_in_a_polygon_carries_nothing),
+        context_test(the_range_of_the_gap_is_that_of_the_side_with_the_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -188,6 +188,7 @@ typedef struct {
     double z[6];                  /* their projection on its free motions */
     double work, moving, turning; /* on that; and the most they could do on it, and on its turn */
     const abt_part *part;         /* NULL if nothing is left to do for it */
+    bool stopped;                 /* that motion closes a contact which is still open */
     bool excused;
 } drive;
 
@@ -235,6 +236,11 @@ static void project_loads(const abut_model *model, const abt_freedom *freedom, d
     }
 }
 
+static double rounding_work(const drive *d)
+{
+    return MIN(d->part->doubt, MOST_TILT) * d->moving;
+}
+
 /* The most work that the mesh's errors explain. Rounding tilts a load by the rows' doubt. Facets
  * move a round part's centre of gravity off its axis, by less than half their sag. And the errors
  * of the normals mix into a free motion some of those that are held, and loaded. */
@@ -244,8 +250,39 @@ static double explained_work(const abt_part *part, const drive *d)
     for (int k = 0; k < part->held.count; k++)
         square += pow(abt_dot6(d->wrench, part->held.z[k]), 2);
     double mixed = sqrt(square * fmax(abt_form_at(&part->closing, d->z, d->z), 0));
-    return MIN(part->doubt, MOST_TILT) * d->moving + facets * d->turning +
-           fmin(mixed, ABT_MOST_DOUBT * d->moving);
+    return rounding_work(d) + facets * d->turning + fmin(mixed, ABT_MOST_DOUBT * d->moving);
+}
+
+/* Whether the row closes by more than its doubt explains, when only this part is driven. */
+static bool closes(const abt_freedom *freedom, const drive *drives, int32_t part,
+                   const abt_mortar_row *row, const abt_mortar_term *terms)
+{
+    double r[3], u[3], closing = 0, most = 0;
+    for (const abt_mortar_term *t = terms; t < terms + row->term_count; t++) {
+        if (freedom->part_of[t->node] != part || !find_offset(freedom, drives, t->node, r))
+            continue;
+        abt_motion_at(drives[part].z, r, u);
+        closing += t->value * u[t->component];
+        most = fmax(most, abt_length3(u));
+    }
+    return closing > ABT_OUTLIER * row->doubt * most;
+}
+
+/* Only a part that has fewer free motions with all its contacts can meet a stop. */
+static void find_stops(const abt_pair *pair, const bool *far, const abt_freedom *freedom,
+                       drive *drives)
+{
+    const abt_mortar_term *terms = pair->mortar.terms;
+    for (int64_t r = 0; r < pair->mortar.count; terms += pair->mortar.rows[r++].term_count) {
+        const abt_mortar_row *row = &pair->mortar.rows[r];
+        for (int side = 0; side < 2 && row->gap > 0 && !far[r] && row->faces[side] != ABT_NO_FACE;
+             side++) {
+            int32_t p = freedom->part_of[pair->boundary.faces[row->faces[side]].nodes[0]];
+            drive *d = &drives[p];
+            if (d->part && !d->stopped && d->part->free.count > freedom->parts[0][p].free.count)
+                d->stopped = closes(freedom, drives, p, row, terms);
+        }
+    }
 }
 
 static bool excuse(const abut_model *model, const abt_freedom *freedom, drive *drives)
@@ -265,8 +302,8 @@ static bool excuse(const abut_model *model, const abt_freedom *freedom, drive *d
     }
     for (int32_t p = 0; p < freedom->part_count; p++) {
         drive *d = &drives[p];
-        d->excused =
-            d->part && d->work > NO_WORK * d->moving && d->work <= explained_work(d->part, d);
+        d->excused = d->part && d->work > NO_WORK * d->moving &&
+                     d->work <= (d->stopped ? rounding_work(d) : explained_work(d->part, d));
         any |= d->excused;
     }
     return any;
@@ -283,6 +320,40 @@ static void take_out(const abut_model *model, const abt_freedom *freedom, const 
         for (int c = 0; c < model->components; c++)
             loads[(int64_t)node * model->components + c] -= u[c];
     }
+}
+
+/* Tells of the part that loses the largest share of its loads, if that is more than rounding. */
+static abut_status warn_of_excuses(const abut_model *model, const abt_freedom *freedom,
+                                   const drive *drives)
+{
+    const drive *worst = NULL;
+    int32_t count = 0, first = -1;
+    for (const drive *d = drives; d < drives + freedom->part_count; d++) {
+        if (!d->excused || d->work <= rounding_work(d))
+            continue;
+        count++;
+        worst = !worst || d->work / d->moving > worst->work / worst->moving ? d : worst;
+    }
+    if (!worst)
+        return ABUT_OK;
+    double r[3], u[3], turn[3], force[3] = {0}, moment[3] = {0};
+    for (int32_t node = 0; node < model->mesh->node_count; node++) {
+        if (freedom->part_of[node] != worst - drives || !find_offset(freedom, drives, node, r))
+            continue;
+        first = first < 0 ? node : first;
+        abt_motion_at(worst->z, r, u);
+        abt_add3(-1 / worst->nodes, worst->middle, r);
+        abt_cross3(r, u, turn);
+        abt_add3(1, u, force);
+        abt_add3(1, turn, moment);
+    }
+    char place[ABT_PLACE_TEXT];
+    abt_model_place(model, first, place);
+    return abt_log(model->context, ABUT_LOG_WARNING,
+                   "a load that nothing resists is left out as an error of the mesh, on %d part%s; "
+                   "most at %s: a force of %.3g and a moment of %.3g, or %.2g%% of its loads",
+                   (int)count, count == 1 ? "" : "s", place, abt_length3(force),
+                   abt_length3(moment), 100 * worst->work / worst->moving);
 }
 
 /* A load that truly drives a part closes further contacts, and then fewer motions are free. */
@@ -303,6 +374,9 @@ abut_status abt_freedom_clear_loads(const abut_model *model, const abt_freedom *
             drives[p] = (drive){.part = driven && part->free.count > 0 ? part : NULL};
         }
         project_loads(model, freedom, drives);
+        for (int64_t p = 0; p < model->pair_count; p++)
+            if (!abt_is_bonded(&model->pairs[p]))
+                find_stops(&model->pairs[p], freedom->far[p], freedom, drives);
         if (!excuse(model, freedom, drives))
             continue;
         if (!cleared) {
@@ -311,6 +385,7 @@ abut_status abt_freedom_clear_loads(const abut_model *model, const abt_freedom *
             *loads = cleared;
         }
         take_out(model, freedom, drives, cleared);
+        TRY(warn_of_excuses(model, freedom, drives));
     }
     return ABUT_OK;
 }

@@ -15,7 +15,6 @@ enum {
     GROUND = -1
 };
 
-static const double OUTLIER = 3;    /* doubts: one row that closes by more holds a motion */
 static const double UNHELD = 1e-14; /* of a motion's square, in what a support sees of it */
 static const double NEARBY = 0.1;   /* of a face's size: a wider gap is not expected to close */
 
@@ -200,6 +199,8 @@ static abut_status list_contacts(finder *f, abt_pool *pool)
     qsort(f->actions, (size_t)f->action_count, sizeof *f->actions, compare_actions);
     for (action *a = f->actions, *end = a + f->action_count; a < end;)
         a = part_far_rows(a, end);
+    for (const action *a = f->actions; a < f->actions + f->action_count; a++)
+        f->freedom->far[a->pair][a->row] = a->far;
     for (const action *a = f->actions, *end = a + f->action_count; a < end;) {
         contact c = {.begin = a};
         while (a < end && compare_contacts(a, c.begin) == 0)
@@ -291,7 +292,8 @@ static bool has_outlier(const scope *s, const double z[6])
             offset_from(s->free->centre, a->x, r);
             abt_motion_at(z, r, u);
             double closes = abt_dot3(a->wrench, u) + abt_dot3(a->wrench + 3, z + 3);
-            if (closes * closes > OUTLIER * OUTLIER * a->doubt * a->doubt * MAX(1, abt_dot3(u, u)))
+            if (closes * closes >
+                ABT_OUTLIER * ABT_OUTLIER * a->doubt * a->doubt * MAX(1, abt_dot3(u, u)))
                 return true;
         }
     return false;
@@ -417,8 +419,11 @@ abut_status abt_freedom_find(const abut_model *model, abt_pool *pool, abt_freedo
     if (rows == 0)
         return ABUT_OK;
     NEW(pool, freedom->free_on, model->pair_count);
-    for (int64_t p = 0; p < model->pair_count; p++)
+    NEW(pool, freedom->far, model->pair_count);
+    for (int64_t p = 0; p < model->pair_count; p++) {
         NEW_ZERO(pool, freedom->free_on[p], model->pairs[p].mortar.count);
+        NEW_ZERO(pool, freedom->far[p], model->pairs[p].mortar.count);
+    }
     TRY(find_parts(model, pool, freedom));
     NEW(&scratch, f.actions, rows);
     TRY(list_contacts(&f, &scratch));

@@ -6,12 +6,15 @@
  * - Each row knows the angle by which its normal may be wrong. A rigid motion is free on a contact
  *   if it closes the rows by no more than those doubts explain.
  * - It is then taken out of the rows, by the least change of each.
- * - A load may drive it no harder than the facets explain. That much is taken out of the load. */
+ * - A load may drive it no harder than the facets explain. That much is taken out of the load,
+ *   unless a contact further off would carry it. */
 #ifndef ABT_FEM_FREEDOM_H
 #define ABT_FEM_FREEDOM_H
 
 #include "fem/model.h"
 #include "fem/rigid.h"
+
+#define ABT_OUTLIER 3.0 /* doubts: one row that closes by more holds a motion */
 
 /* Which of a part's contacts will close is not known beforehand. So its motions are found for all
  * of them, for the nearer, and for the nearest. Each of these spaces holds the one before. */
@@ -34,6 +37,7 @@ typedef struct {
     int32_t part_count;
     abt_part *parts[ABT_REACHES];
     const abt_motions ***free_on; /* by pair and row: what is free on its contact, or NULL */
+    bool **far;                   /* by pair and row: it is too wide open to count in any reach */
 } abt_freedom;
 
 /* The motions of each contact are orthonormal in the mean over its rows. */

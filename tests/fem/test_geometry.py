@@ -88,6 +88,16 @@ class Geometry(DriverTest):
             result = self.solve(flags, mesh("seats", f"-3 kind=4 {size}"), method="direct")
             self.assert_close(result, "max_displacement", 0.05 + 0.005, 0.15)
 
+    def test_a_small_load_turns_a_lever_onto_its_stop_and_is_reported_if_there_is_none(self):
+        flags = f"{SOFT} --fix pin=x,y --fix base=x,y --pressure clamp=1 --contact hole,rim"
+        flags += " --contact lever,seat --pressure push="
+        towards = self.solve(f"{flags}0.002", mesh("lever", "-2"))
+        self.assert_close(towards, "max_displacement", 0.02, 0.05)
+        self.assertNotIn("left out", towards.stderr)
+        away = self.solve(f"{flags}-0.002", mesh("lever", "-2"))
+        self.assertLess(away["max_displacement"], 0.01)
+        self.assertRegex(away.stderr, r"left out .* a moment of 0\.0[23]")
+
     def test_the_report_tells_what_was_paired(self):
         flags = "--contact upper_face,lower_face --fix bottom=x,y --fix top=x,y:-0.03"
         result = self.solve(f"{SOFT} {flags}", mesh("blocks", "-2 gap=0.02"))

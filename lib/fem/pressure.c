@@ -129,26 +129,32 @@ static bool is_beyond_the_edge(const reader *r, int32_t node)
 }
 
 /* A node beyond the edge of the opposite surface has no pressure. Its sliver of cover goes to the
- * nodes of its faces that are inside; if there are none, its force is spread over its faces. */
+ * nodes of its faces that are inside; if there are none, the opposite part is narrower than a
+ * face, and the node shows the mean pressure on what is covered of its faces. */
 static void hand_over(const reader *r, int32_t node, load *total)
 {
     const abt_boundary *b = &r->pair->boundary;
     const load *sliver = &r->own[node];
     double inside = 0;
+    load around = {0};
     for (int pass = 0; pass < 2; pass++)
         for (int32_t k = b->at.first[node]; k >= 0; k = b->at.next[k])
             for (int a = 0; a < abt_face_nodes(&b->faces[k / SIDE]); a++) {
                 int32_t heir = b->faces[k / SIDE].nodes[a];
                 double area = r->beyond[heir] ? 0 : r->own[heir].area;
                 inside += pass == 0 && area > 0 ? area : 0;
+                if (pass == 0 && r->beyond[heir]) {
+                    around.force += r->own[heir].force;
+                    around.area += r->own[heir].area;
+                }
                 if (pass == 1 && area > 0) {
                     total[heir].force += sliver->force * area / inside;
                     total[heir].area += sliver->area * area / inside;
                 }
             }
     if (inside == 0) {
-        total[node].force += sliver->force;
-        total[node].area += whole_area(b, node);
+        total[node].force += sliver->area * around.force / around.area;
+        total[node].area += sliver->area;
     }
 }
 

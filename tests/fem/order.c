@@ -396,6 +396,30 @@ static void the_range_of_the_gap_is_that_of_the_side_with_the_rows(void **state)
     assert_near(largest[0], largest[1], 1e-12);
 }
 
+static void a_part_narrower_than_a_face_shows_its_pressure(void **state)
+{
+    for (int k = 0; k < 4; k++) {
+        abut_cell_type type = k < 2 ? ABUT_CELL_QUAD4 : ABUT_CELL_HEX8;
+        int solid = is_solid(type);
+        block blocks[2] = {
+            {"upper", type, {2, 1, 2 * solid}, {0.4, 1, 0.4}, {0.6, 1.3, 0.6}, .jitter = 0},
+            {"lower", type, {3, 1, 3 * solid}, {-1, 0, -1}, {2, 1, 2}, .jitter = 0}};
+        study s = begin_press(*state, blocks);
+        double peak = 0;
+        load(&s, ABUT_LOAD_PRESSURE, "upper.y1", 100);
+        touch_in_order(&s, k % 2, "lower.y1", "upper.y0");
+        solve(&s);
+        for (int32_t i = 0; i < s.model->mesh->node_count; i++) {
+            double x[3];
+            abt_node_position(s.model->mesh, i, x);
+            if (fabs(x[0] - 0.5) > 0.4) /* on the lower block */
+                peak = fmax(peak, (k % 2 ? s.on_both : s.pressure)[i]);
+        }
+        assert_near(peak, 100, 1e-3);
+        end(&s);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -411,6 +435,7 @@ int main(void)
         context_test(a_flat_one_face_wide_is_not_bulged_into_a_parallel_plane),
         context_test(a_polygon_with_clearance_in_a_polygon_carries_nothing),
         context_test(the_range_of_the_gap_is_that_of_the_side_with_the_rows),
+        context_test(a_part_narrower_than_a_face_shows_its_pressure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

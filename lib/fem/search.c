@@ -7,6 +7,7 @@
 static const double FACING_BOND = 0.5;   /* the least cosine between faces that are bonded */
 static const double FACING_DEEP = 0.75;  /* that overlap by more than half a cell */
 static const double FACING_PLANE = 1e-3; /* and between a face and a rigid plane */
+static const double ALONGSIDE = 0.985;   /* and those that a tie should have reached: 10 degrees */
 static const double SLIVER = 1e-7;       /* of the smaller face's area */
 static const double BOND_REACH = 0.25;   /* of the larger face's size */
 static const double STEP = 1e-3;         /* of the face's size: a larger jump ends a sheet */
@@ -219,6 +220,14 @@ static bool is_out_of_reach(const abt_search *search, const abt_sight *sight,
            (segment->low > BOND_REACH * size || segment->high < -BOND_REACH * size);
 }
 
+/* A chamfer runs away from the other surface, and is not meant to be bonded. */
+static bool is_loose(const abt_search *search, const abt_sight *sight, const abt_segment *segment)
+{
+    const abt_face *other = &search->boundary->faces[segment->face];
+    return segment->low > 0 && segment->low < search->largest &&
+           -abt_dot3(sight->face->normal, other->normal) > ALONGSIDE;
+}
+
 static int compare_gaps(const void *a, const void *b)
 {
     const abt_segment *p = a, *q = b;
@@ -234,7 +243,7 @@ static double keep_nearest_sheet(const abt_search *search, abt_sight *sight)
     for (int64_t k = 0; k < sight->count; k++) {
         const abt_segment *segment = &sight->segments[k];
         if (is_out_of_reach(search, sight, segment))
-            loose += segment->low > 0 && segment->low < search->largest ? segment->area : 0;
+            loose += is_loose(search, sight, segment) ? segment->area : 0;
         else if (!is_far_side(search, sight, segment))
             sight->segments[kept++] = *segment;
     }

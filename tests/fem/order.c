@@ -420,6 +420,26 @@ static void a_part_narrower_than_a_face_shows_its_pressure(void **state)
     }
 }
 
+static void chamfer_steeply(double x[3])
+{
+    x[1] += slope * fmax(fabs(x[0]) - 0.6, 0);
+}
+
+static void a_tie_does_not_warn_of_a_chamfer(void **state)
+{
+    for (int k = 0; k < 4; k++) {
+        slope = k < 2 ? 1 : 0.5;
+        block blocks[2] = {
+            {"upper", ABUT_CELL_QUAD4, {10, 1}, {-1}, {1, 1}, .warp = chamfer_steeply},
+            {"lower", ABUT_CELL_QUAD4, {17, 1}, {-1.5, -1}, {1.5, 0}, .jitter = 0}};
+        const char *names[] = {"upper.y0", "lower.y1"};
+        study s = begin_press(*state, blocks);
+        OK(&s, abut_model_add_pair(s.model, ABUT_PAIR_TIE, names[k % 2], names[1 - k % 2]));
+        assert_string_equal(warnings, "");
+        end(&s);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -436,6 +456,7 @@ int main(void)
         context_test(a_polygon_with_clearance_in_a_polygon_carries_nothing),
         context_test(the_range_of_the_gap_is_that_of_the_side_with_the_rows),
         context_test(a_part_narrower_than_a_face_shows_its_pressure),
+        context_test(a_tie_does_not_warn_of_a_chamfer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

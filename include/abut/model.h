@@ -60,8 +60,8 @@ typedef enum abut_pair_kind {
  * the nodes of `first`, except in elasticity where `second` suits them better; those of
  * contact are the nodal normal forces. Normals, gaps and overlaps come from the geometry (diffusion
  * has no gaps). The search runs in this call. It chooses the side from the materials and supports
- * given so far; without materials, only a tip or an edge takes rows from `first`. Later materials
- * and supports change neither the side nor the number of rows. */
+ * given so far; until there are both, only a tip or an edge takes rows from `first`. Later
+ * materials and supports change neither the side nor the number of rows. */
 ABUT_API abut_status abut_model_add_pair(abut_model *model, abut_pair_kind kind, const char *first,
                                          const char *second);
 /* Frictionless contact of a group of faces with the rigid plane through `point`. The `normal` has

@@ -96,7 +96,8 @@ static abut_status label_bodies(abut_model *model)
     return ABUT_OK;
 }
 
-/* Gives NULL unless each face has a material. */
+/* Gives NULL unless each face has a material, and the supports have been given: later ones could
+ * hold the side that was chosen. */
 static abut_status weigh_sides(const abut_model *model, const abt_pair *pair, abt_pool *pool,
                                abt_stiffness **stiffness)
 {
@@ -105,6 +106,8 @@ static abut_status weigh_sides(const abut_model *model, const abt_pair *pair, ab
     double *modulus;
     bool *held;
     *stiffness = NULL;
+    if (model->support_count == 0)
+        return ABUT_OK;
     NEW(&scratch, modulus, b->count);
     for (int32_t f = 0; f < b->count; f++) {
         if (!model->material_of || model->material_of[b->faces[f].cell] < 0)

@@ -118,6 +118,7 @@ static void a_slider_dragged_over_ten_faces_of_a_curved_base_keeps_its_force(voi
             {"lower", type, {16, 2, solid}, {-0.3, -0.4}, {1.3, 0, 0.1}, .warp = curve_base}};
         study s = begin_on_base(*state, blocks);
         load(&s, ABUT_LOAD_PRESSURE, "upper.y1", 100);
+        drag(&s, 0);
         touch(&s, "lower.y1", "upper.y0");
         for (int step = 0; step <= 10; step++) {
             double orbit = base_radius + NOSE, cosine = sqrt(1 - pow(0.1 * step / orbit, 2));

@@ -41,6 +41,8 @@ class Bench:
         scores, peers = self.saved.get(problem.identity, {}), Trials(self.system)
         if not scores and not arguments.no_peers and trials.export(command, self.system):
             peers.run(bulky=not case.summarized)
+        elif scores and arguments.again and trials.export(command, self.system):
+            peers.recall(scores)
         runs = in_turn(contenders | peers.finalists(), arguments.rounds)
         if peers.scores:
             scores = self.saved[problem.identity] = peers.conclude(runs)
@@ -114,6 +116,8 @@ def parse() -> argparse.Namespace:
     add("cases", nargs="*", help=f"any of {', '.join(names)}; or machine, for its rates alone")
     add("--peers", type=Path, metavar="JSON",
         help="takes the peers' results from this file, and adds those that it lacks")
+    add("--again", action="store_true",
+        help="times the fastest of the saved peers again, in turn with abut")
     add("--no-peers", action="store_true", help="runs no peer")
     add("--beside", type=Path, metavar="BUILD",
         help="also times the drivers in this build folder, with default options")

@@ -126,6 +126,17 @@ class Trials:
         for peer in [BOOMERAMG, GAMG, CHOLMOD] if bulky else [CHOLMOD, BOOMERAMG, GAMG]:
             self.try_peer(peer)
 
+    def recall(self, scores: Scores) -> None:
+        """Takes each peer's fastest setting from an earlier run."""
+        self.scores = dict(scores)
+        for peer in [BOOMERAMG, GAMG, CHOLMOD]:
+            saved = scores.get(peer.name, Score())
+            for choice in peer.choices:
+                stricter = replace(choice, options=f"{choice.options} {BY_TRUE_RESIDUAL}")
+                for candidate in [choice, stricter]:
+                    if saved.seconds and str(candidate) == saved.setting:
+                        self.chosen[peer] = candidate
+
     def finalists(self) -> dict[str, Contender]:
         """Those that may be the fastest, to be timed again in turn with abut."""
         return {

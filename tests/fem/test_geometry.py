@@ -6,6 +6,7 @@ In geometry/expected.tsv, `mesh` holds Gmsh's flags, with h=3 for -setnumber h 3
 
 import csv
 import math
+import os
 import shutil
 import tempfile
 import unittest
@@ -18,6 +19,9 @@ from support.drivers import DriverTest
 
 GEOMETRY = Path(__file__).with_name("geometry")
 SOFT = "contact --material all=1000,0"
+
+
+large = unittest.skipIf(os.environ.get("ABUT_SMALL_ONLY"), "too slow under the sanitizers")
 
 
 def mesh(geometry, flags):
@@ -116,6 +120,7 @@ class Geometry(DriverTest):
         self.assert_close(result, "contact_force", 0.1 * math.pi / 4 / 0.8, 0.03)
         self.assertEqual(warnings(result), [])
 
+    @large
     def test_all_surfaces_of_a_riveted_joint_find_no_overlap_past_the_rims_of_its_holes(self):
         path = Mesh.read(MODELS / "lap.geo", h=6).file(CACHE)
         flags = read_flags(MODELS / "lap.flags")
@@ -123,17 +128,20 @@ class Geometry(DriverTest):
         self.assertGreater(float(result.report["gap_range all,all"].split()[0]), -0.01)
         self.assert_close(result, "max_displacement", 9.133, 0.02)
 
+    @large
     def test_gear_teeth_that_are_apart_carry_nothing(self):
         _, fields = self.assembly("gear")
         loaded = [x for x, (p,) in zip(fields["Points"], fields["surface_pressure"]) if p > 0]
         self.assertLess(max(math.hypot(x, y - 40) for x, y, _ in loaded), 1)
         self.assertAlmostEqual(max(fields["contact_pressure"])[0] / 1025, 1, delta=0.1)
 
+    @large
     def test_the_rollers_of_a_bearing_stay_where_they_are(self):
         result, _ = self.assembly("bearing", layers=1)
         self.assertLess(result["max_displacement"], 0.1)
         self.assert_close(result, "contact_force", 10520, 0.03)
 
+    @large
     def test_a_dovetail_has_no_pressure_beyond_the_edge_of_its_contact(self):
         _, fields = self.assembly("dovetail")
         loaded = [(x, p) for x, (p,) in zip(fields["Points"], fields["surface_pressure"]) if p > 0]
